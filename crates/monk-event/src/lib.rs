@@ -1,0 +1,1 @@
+//! Event definitions, match plans, event storage and Monk's regular expressions.

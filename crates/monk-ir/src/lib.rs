@@ -1,0 +1,1 @@
+//! Expands Monk and lowers it to a typed IR.

@@ -1,0 +1,1 @@
+//! Compiles hot Monk procedures and event parsers with Cranelift.

@@ -1,0 +1,1 @@
+//! Monk's values, heap, errors, interpreter and tiering.

@@ -1,0 +1,1 @@
+//! Monk's built-in procedures.

@@ -1,0 +1,1 @@
+//! Reads Monk source into data with spans.

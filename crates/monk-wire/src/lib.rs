@@ -1,0 +1,1 @@
+//! Cuts byte streams into events.

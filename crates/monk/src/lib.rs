@@ -1,0 +1,1 @@
+//! Runs e*Gate Monk rules and event definitions, with a JIT.
