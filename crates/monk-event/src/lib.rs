@@ -1,1 +1,3 @@
 //! Event definitions, match plans, event storage and Monk's regular expressions.
+
+pub mod regex;
