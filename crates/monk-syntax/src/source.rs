@@ -1,0 +1,120 @@
+//! Source texts, and places in them.
+
+use std::rc::Rc;
+
+/// One text in [`Sources`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct SourceId(u32);
+
+/// A range of bytes in a source. The default span is in no source.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct Span {
+    pub source: SourceId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn is_known(self) -> bool {
+        self.source != SourceId::default()
+    }
+
+    /// The bytes `start..end` of this span.
+    pub fn part(self, start: usize, end: usize) -> Span {
+        let at = |offset: usize| (self.start as usize + offset).min(self.end as usize) as u32;
+        Span { source: self.source, start: at(start), end: at(end) }
+    }
+}
+
+/// A span as a person finds it. Lines and columns count from 1.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Location {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    /// The whole first line of the span.
+    pub text: String,
+    /// How many characters of that line the span covers.
+    pub width: usize,
+}
+
+struct Source {
+    name: String,
+    text: Rc<[u8]>,
+}
+
+/// Every text that an engine has read, kept so that errors can quote it.
+#[derive(Default)]
+pub struct Sources {
+    sources: Vec<Source>,
+}
+
+impl Sources {
+    /// Adds a text, without its byte order mark and as UTF-8 if it was UTF-16.
+    /// A file that is loaded again unchanged is kept once.
+    pub fn add(&mut self, name: &str, bytes: &[u8]) -> (SourceId, Rc<[u8]>) {
+        let text = decode(bytes);
+        let known = self.sources.iter().position(|s| s.name == name && s.text == text);
+        let index = known.unwrap_or_else(|| {
+            self.sources.push(Source { name: name.to_owned(), text });
+            self.sources.len() - 1
+        });
+        (SourceId(index as u32 + 1), self.sources[index].text.clone())
+    }
+
+    pub fn locate(&self, span: Span) -> Option<Location> {
+        let source = self.sources.get((span.source.0 as usize).checked_sub(1)?)?;
+        let text = &*source.text;
+        let start = (span.start as usize).min(text.len());
+        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        let line_start = text[..start].iter().rposition(is_break).map_or(0, |at| at + 1);
+        let line_end = text[start..].iter().position(is_break).map_or(text.len(), |at| start + at);
+        let ends_line = |at: &usize| is_break(&text[*at]) && !text[*at..].starts_with(b"\r\n");
+        let characters = |from: usize, to: usize| String::from_utf8_lossy(&text[from..to]).chars().count();
+        Some(Location {
+            file: source.name.clone(),
+            line: (0..line_start).filter(ends_line).count() + 1,
+            column: characters(line_start, start) + 1,
+            text: String::from_utf8_lossy(&text[line_start..line_end]).into_owned(),
+            width: characters(start, (span.end as usize).clamp(start, line_end)),
+        })
+    }
+}
+
+fn decode(bytes: &[u8]) -> Rc<[u8]> {
+    match bytes {
+        [0xEF, 0xBB, 0xBF, rest @ ..] => rest.into(),
+        [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
+        // Source starts with ASCII and never with a null, so this is UTF-16 without a mark.
+        [1..=0x7F, 0, ..] => from_utf16(bytes, u16::from_le_bytes),
+        [0, 1..=0x7F, ..] => from_utf16(bytes, u16::from_be_bytes),
+        _ => bytes.into(),
+    }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Rc<[u8]> {
+    let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+    String::from_utf16_lossy(&units).as_bytes().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_line_end_counts_once() {
+        let mut sources = Sources::default();
+        let (source, _) = sources.add("a.tsc", "a\r\nb\rc\n  é word more".as_bytes());
+        let found = sources.locate(Span { source, start: 12, end: 16 }).unwrap();
+        assert_eq!((found.line, found.column, found.width), (4, 5, 4));
+        assert_eq!(found.text, "  é word more");
+    }
+
+    #[test]
+    fn marks_are_dropped_and_utf16_is_decoded() {
+        for bytes in [&b"\xEF\xBB\xBF(a"[..], b"\xFF\xFE(\0a\0", b"\xFE\xFF\0(\0a", b"(\0a\0", b"\0(\0a"] {
+            assert_eq!(&*decode(bytes), b"(a");
+        }
+    }
+}
