@@ -142,11 +142,7 @@ struct Automaton {
 impl Automaton {
     fn new(hir: Hir) -> Result<Self, RegexError> {
         let leftmost = engine(&hir, MatchKind::LeftmostFirst, Some(MAX_AUTOMATON_BYTES))?;
-        Ok(Self {
-            hir,
-            leftmost,
-            longest: OnceLock::new(),
-        })
+        Ok(Self { hir, leftmost, longest: OnceLock::new() })
     }
 
     fn find_at(&self, text: &[u8], start: usize) -> Option<Range<usize>> {
@@ -155,9 +151,9 @@ impl Automaton {
     }
 
     fn longest_end(&self, text: &[u8], start: usize) -> Option<usize> {
-        let longest = self.longest.get_or_init(|| {
-            engine(&self.hir, MatchKind::All, None).expect("`new` has checked the pattern's size")
-        });
+        let longest = self
+            .longest
+            .get_or_init(|| engine(&self.hir, MatchKind::All, None).expect("`new` has checked the pattern's size"));
         let input = Input::new(text).range(start..).anchored(Anchored::Yes);
         longest.search_half(&input).map(|end| end.offset())
     }
@@ -169,10 +165,7 @@ fn engine(hir: &Hir, kind: MatchKind, limit: Option<usize>) -> Result<meta::Rege
         .utf8_empty(false)
         .which_captures(WhichCaptures::Implicit)
         .nfa_size_limit(limit);
-    meta::Builder::new()
-        .configure(config)
-        .build_from_hir(hir)
-        .map_err(|_| RegexError::TOO_BIG)
+    meta::Builder::new().configure(config).build_from_hir(hir).map_err(|_| RegexError::TOO_BIG)
 }
 
 #[cfg(test)]
@@ -235,10 +228,7 @@ mod tests {
     #[test]
     fn simple_patterns_build_no_automaton() {
         for pattern in ["", "OBX", r"\[^0-9\]", r"\.", r"M\|F", r"\(PID\)"] {
-            assert!(
-                !matches!(regex(pattern).0, Strategy::Automaton(_)),
-                "{pattern}"
-            );
+            assert!(!matches!(regex(pattern).0, Strategy::Automaton(_)), "{pattern}");
         }
     }
 

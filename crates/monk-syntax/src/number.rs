@@ -33,9 +33,8 @@ pub fn parse_number(text: &[u8], radix: u32) -> Option<Number> {
     let digit = |byte: &u8| char::from(*byte).to_digit(radix);
     digits.first().filter(|first| digit(first).is_some() || **first == b'.')?;
     // Summed as a negative number, which has room for the least integer.
-    let negated = digits.iter().try_fold(0i64, |sum, byte| {
-        sum.checked_mul(radix.into())?.checked_sub(digit(byte)?.into())
-    });
+    let negated =
+        digits.iter().try_fold(0i64, |sum, byte| sum.checked_mul(radix.into())?.checked_sub(digit(byte)?.into()));
     if let Some(int) = negated.and_then(|sum| if negative { Some(sum) } else { sum.checked_neg() }) {
         return Some(Number::Int(int));
     }

@@ -147,7 +147,8 @@ impl<'a> Reader<'a> {
             [b',', ..] => (Token::Open(Opener::Prefix("unquote")), 1),
             [b'"', rest @ ..] => {
                 self.at += 1;
-                let (bytes, length) = read_string(rest).ok_or_else(|| self.error(start, "this string is never closed"))?;
+                let (bytes, length) =
+                    read_string(rest).ok_or_else(|| self.error(start, "this string is never closed"))?;
                 (Token::Atom(Kind::String(bytes.into())), length)
             }
             [b'#', b'\\', first, ..] => (Token::Atom(self.character(*first)?), 0),

@@ -56,20 +56,14 @@ impl Tree {
 
     fn join(trees: Vec<Tree>, join: fn(Vec<Hir>) -> Hir) -> Self {
         let height = trees.iter().map(|tree| tree.height).max().unwrap_or(0);
-        Self {
-            hir: join(trees.into_iter().map(|tree| tree.hir).collect()),
-            height,
-        }
+        Self { hir: join(trees.into_iter().map(|tree| tree.hir).collect()), height }
     }
 
     fn nest(self, wrap: impl FnOnce(Hir) -> Hir) -> Result<Self, RegexError> {
         if self.height >= MAX_NESTING {
             return Err(TOO_DEEP);
         }
-        Ok(Self {
-            hir: wrap(self.hir),
-            height: self.height + 1,
-        })
+        Ok(Self { hir: wrap(self.hir), height: self.height + 1 })
     }
 }
 
@@ -79,19 +73,12 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn eat(&mut self, prefix: &[u8]) -> bool {
-        self.rest
-            .strip_prefix(prefix)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
     }
 
     /// A backslash before anything but an operator stands for itself, as in a string.
     fn byte(&mut self) -> Option<u8> {
-        if self.eat(br"\\") {
-            Some(b'\\')
-        } else {
-            self.rest.split_off_first().copied()
-        }
+        if self.eat(br"\\") { Some(b'\\') } else { self.rest.split_off_first().copied() }
     }
 
     fn token(&mut self) -> Option<Token> {
@@ -152,9 +139,7 @@ impl Parser<'_> {
         let max = if self.eat(b",") { self.count()? } else { min };
         match min {
             Some(min) if self.eat(br"\}") && max.is_none_or(|max| min <= max) => Ok((min, max)),
-            _ => Err(RegexError(
-                r"a count is written \{n\}, \{least,\} or \{least,most\}",
-            )),
+            _ => Err(RegexError(r"a count is written \{n\}, \{least,\} or \{least,most\}")),
         }
     }
 
@@ -181,11 +166,7 @@ impl Parser<'_> {
             }
             let first = self.byte().ok_or(UNCLOSED)?;
             let is_range = !self.rest.starts_with(br"-\]") && self.eat(b"-");
-            let last = if is_range {
-                self.byte().ok_or(UNCLOSED)?
-            } else {
-                first
-            };
+            let last = if is_range { self.byte().ok_or(UNCLOSED)? } else { first };
             if last < first {
                 return Err(RegexError("a range in a list runs backwards"));
             }
@@ -206,8 +187,7 @@ impl Parser<'_> {
         let Some(inner) = self.rest.strip_prefix(b"[:") else {
             return Ok(None);
         };
-        let (name, rest) =
-            inner.split_at(inner.iter().take_while(|b| b.is_ascii_alphabetic()).count());
+        let (name, rest) = inner.split_at(inner.iter().take_while(|b| b.is_ascii_alphabetic()).count());
         let Some(rest) = rest.strip_prefix(b":]") else {
             return Ok(None);
         };
@@ -232,21 +212,10 @@ impl Parser<'_> {
 
 /// The class whose ranges have these first and last bytes, pair by pair.
 fn ranges(bounds: &[u8]) -> ClassBytes {
-    ClassBytes::new(
-        bounds
-            .chunks_exact(2)
-            .map(|pair| ClassBytesRange::new(pair[0], pair[1])),
-    )
+    ClassBytes::new(bounds.chunks_exact(2).map(|pair| ClassBytesRange::new(pair[0], pair[1])))
 }
 
 fn repeat(item: Option<Tree>, (min, max): (u32, Option<u32>)) -> Result<Tree, RegexError> {
     let item = item.ok_or(RegexError("a repetition has nothing before it to repeat"))?;
-    item.nest(|hir| {
-        Hir::repetition(Repetition {
-            min,
-            max,
-            greedy: true,
-            sub: Box::new(hir),
-        })
-    })
+    item.nest(|hir| Hir::repetition(Repetition { min, max, greedy: true, sub: Box::new(hir) }))
 }
