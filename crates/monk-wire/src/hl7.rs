@@ -1,0 +1,56 @@
+//! HL7 v2 as files hold it: the bytes that may stand around its segments.
+//!
+//! Finding a message's end ([`boundary`]) is apart from cleaning it ([`clean`]),
+//! so that a clean message is scanned once and never copied.
+
+mod boundary;
+mod charset;
+mod clean;
+
+pub(crate) use boundary::Hl7;
+pub(crate) use charset::multibyte_character_set;
+pub(crate) use clean::{clean, index_before_cleaning, is_only_envelope};
+
+use crate::mllp;
+use crate::text::BYTE_ORDER_MARK;
+
+/// What DOS tools put at the end of a file.
+pub(crate) const END_OF_FILE: u8 = 0x1A;
+
+pub(crate) fn is_separator(byte: u8) -> bool {
+    !byte.is_ascii_alphanumeric() && !is_padding(byte)
+}
+
+fn is_wrapping(byte: u8) -> bool {
+    matches!(byte, mllp::START | mllp::END | END_OF_FILE)
+}
+
+fn is_padding(byte: u8) -> bool {
+    byte.is_ascii_whitespace() || is_wrapping(byte)
+}
+
+/// The length of one piece of padding at the start of `text`. Joined files have byte order marks inside.
+fn padding_piece(text: &[u8]) -> Option<usize> {
+    match text {
+        [byte, ..] if is_padding(*byte) => Some(1),
+        _ => text.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK.len()),
+    }
+}
+
+/// The length of the blank lines and wrapping bytes that `text` starts with.
+pub(crate) fn padding(text: &[u8]) -> usize {
+    let mut length = 0;
+    while let Some(piece) = padding_piece(&text[length..]) {
+        length += piece;
+    }
+    length
+}
+
+/// Whether `line` is a batch or file header or trailer, given which bytes may follow its name.
+fn is_envelope(line: &[u8], separates: impl Fn(u8) -> bool) -> bool {
+    match line {
+        [b'F' | b'B', b'T', b'S'] | [b'F' | b'B', b'T', b'S', b'\r' | b'\n', ..] => true,
+        [b'F' | b'B', b'H' | b'T', b'S', next, ..] => separates(*next),
+        _ => false,
+    }
+}
