@@ -1,0 +1,218 @@
+//! One event: its text, its tree, parsing and reading.
+//!
+//! The text is one buffer: the parsed input, then whatever was written. Nodes are spans of it, so
+//! reading copies nothing, and clearing forgets both arenas at once.
+//!
+//! Invariant: only parsing and writing text move the buffer. Splitting a node never does.
+
+mod edit;
+pub mod layout;
+mod settle;
+mod split;
+mod writer;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::arena::Arena;
+use crate::delimiters::Delimiters;
+use crate::error::{Cause, EventError, Result, Warning, code, excerpt};
+use crate::matcher::{Matcher, Scratch};
+use crate::plan::Plan;
+use crate::route::Route;
+use crate::shape::Shape;
+use crate::tiers::ParserTiers;
+use crate::tree::{At, Node, Tree};
+
+/// Offset 0 marks an absent node, so text begins after it.
+const TEXT_START: usize = 1;
+
+/// The data of one event under a plan.
+///
+/// Methods that take a route take one index for each of its indexed steps, in order.
+/// The route must come from this event's plan.
+#[repr(C)]
+pub struct Event {
+    /// The address of `plan`, for generated code to compare.
+    plan_address: *const Plan,
+    text: Arena<u8>,
+    tree: Tree,
+    /// Where built nodes are written out.
+    output: Arena<u8>,
+    plan: Rc<Plan>,
+    tiers: Rc<ParserTiers>,
+    /// `None` until the first parse, if some are read from the data.
+    delimiters: Option<Rc<Delimiters>>,
+    scratch: Box<[Scratch]>,
+    /// While a tree is built from a trail, the current block of each group.
+    open_blocks: Vec<At>,
+    /// For long text that has been appended to: from its end, the end of the room kept for it.
+    reserved: FxHashMap<usize, usize>,
+}
+
+impl Event {
+    pub fn new(plan: Rc<Plan>, tiers: Rc<ParserTiers>) -> Event {
+        Event {
+            plan_address: Rc::as_ptr(&plan),
+            text: Arena::new(TEXT_START),
+            tree: Tree::new(),
+            output: Arena::new(0),
+            tiers,
+            delimiters: plan.constant_delimiters(),
+            scratch: plan.list.levels.iter().map(|_| Scratch::default()).collect(),
+            open_blocks: Vec::new(),
+            reserved: FxHashMap::default(),
+            plan,
+        }
+    }
+
+    pub fn plan(&self) -> &Rc<Plan> {
+        &self.plan
+    }
+
+    /// Forgets the data, but not the delimiters that were read from it.
+    pub fn clear(&mut self) {
+        self.text.used = TEXT_START;
+        self.tree.clear();
+        self.reserved.clear();
+    }
+
+    /// Replaces the data. The warning is for data after the root's last child. An error leaves the event clear.
+    pub fn parse(&mut self, data: &[u8]) -> Result<Option<Warning>> {
+        self.clear();
+        let parsed = self.parse_into_clear(data);
+        if parsed.is_err() {
+            self.clear();
+        }
+        parsed
+    }
+
+    fn parse_into_clear(&mut self, data: &[u8]) -> Result<Option<Warning>> {
+        let delimiters = match &self.delimiters {
+            Some(known) if known.are_those_of(&self.plan.list, data) => known.clone(),
+            _ => self.delimiters.insert(self.plan.delimiters_of(data)?).clone(),
+        };
+        let span = self.text.extend(data)?..self.text.used;
+        let root = self.plan.root.clone();
+        let mut matcher = Matcher::new(&self.text.items, &delimiters, &self.tiers);
+        let fits = matcher.match_root(&root, span.clone(), &mut self.scratch);
+        self.tiers.count_event(matcher.ran_compiled);
+        if matcher.exhausted {
+            return Err(too_ambiguous());
+        }
+        if !fits {
+            return Err(matcher.explain(&root, span, &mut self.scratch));
+        }
+        self.tree[At::ROOT] = Node::text(span.clone());
+        let Some(body) = root.body.as_deref().filter(|body| !body.children.is_empty()) else { return Ok(None) };
+        let (block, taken) = self.build_from_trail(body, &delimiters)?;
+        self.tree[At::ROOT].children = block;
+
+        let pieces = &self.scratch[0].pieces;
+        let first_unread = (taken..pieces.count()).map(|piece| pieces.span(piece)).find(|piece| !piece.is_empty());
+        Ok(first_unread.map(|piece| {
+            let (offset, length) = (piece.start - span.start, span.end - piece.start);
+            EventError::new(code::MISMATCH, Cause::LeftOver { offset, length, found: excerpt(&self.text.items[piece]) })
+        }))
+    }
+
+    /// The whole event as bytes, followed in memory by [`PADDING`](crate::PADDING) readable ones.
+    pub fn bytes(&mut self) -> Result<&[u8]> {
+        let root = self.plan.root.clone();
+        match self.tree[At::ROOT] {
+            node if node.is_present() && !node.is_built() => Ok(&self.text.items[node.span()]),
+            _ => self.render(&root, At::ROOT),
+        }
+    }
+
+    /// Appends the whole event to `out`.
+    pub fn write(&mut self, out: &mut Vec<u8>) -> Result<()> {
+        out.extend_from_slice(self.bytes()?);
+        Ok(())
+    }
+
+    /// The text of a node, empty if it is absent, followed in memory by [`PADDING`](crate::PADDING) readable bytes.
+    pub fn read(&mut self, route: &Route, indices: &[usize]) -> Result<&[u8]> {
+        let (slot, index) = self.find_slot(route, indices)?;
+        if let Some(span) = self.plain_text(route, slot, index) {
+            return Ok(&self.text.items[span]);
+        }
+        if route.reads_all_repetitions() {
+            return self.render_repetitions(route, slot);
+        }
+        self.render(&route.last().shape, self.tree.repetition(slot, index))
+    }
+
+    /// What `route` reads as, if that is one span of the text.
+    #[inline]
+    fn plain_text(&self, route: &Route, slot: At, index: usize) -> Option<Range<usize>> {
+        let node = self.tree[self.tree.repetition(slot, index)];
+        let has_delimiters =
+            route.reads_all_repetitions() && (node.more != At::NONE || route.last().terminated && node.is_present());
+        (!node.is_built() && !has_delimiters).then(|| node.span())
+    }
+
+    /// The repetitions of the last node of `route`, whatever its own index.
+    pub fn count_repetitions(&mut self, route: &Route, indices: &[usize]) -> Result<usize> {
+        let (slot, _) = self.find_slot(route, indices)?;
+        Ok(self.tree.repetitions(slot).count)
+    }
+
+    /// Whether the node is present, as `path-node-has-data?` asks. An empty node can be.
+    pub fn has_data(&mut self, route: &Route, indices: &[usize]) -> Result<bool> {
+        let (slot, index) = self.find_slot(route, indices)?;
+        Ok(match route.last().indexed {
+            true => self.tree[self.tree.repetition(slot, index)].is_present(),
+            false => self.tree.repetitions(slot).count > 0,
+        })
+    }
+
+    /// For each child of the node up to the last present one, defined or not, its repetitions.
+    pub fn child_counts(&mut self, route: &Route, indices: &[usize]) -> Result<Vec<usize>> {
+        let (slot, index) = self.find_slot(route, indices)?;
+        let block = self.children(&route.last().shape, self.tree.repetition(slot, index))?;
+        let slots = 0..self.tree.block(block).width;
+        let mut counts: Vec<_> = slots.map(|slot| self.tree.repetitions(block.slot(slot)).count).collect();
+        counts.truncate(counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1));
+        Ok(counts)
+    }
+
+    /// The slot of the last node of `route`, which may be an absent node, and its index.
+    #[inline]
+    fn find_slot(&mut self, route: &Route, indices: &[usize]) -> Result<(At, usize)> {
+        self.expect_own(route);
+        route.check(indices, code::READ_PAST_MAXIMUM)?;
+        let mut hops = route.with(indices);
+        let (mut parent, mut index) = hops.next().expect("a route begins at the root");
+        let mut slot = At::ROOT;
+        for (hop, next_index) in hops {
+            let block = self.children(&parent.shape, self.tree.repetition(slot, index))?;
+            (parent, slot, index) = (hop, self.tree.child(block, hop.slot), next_index);
+        }
+        Ok((slot, index))
+    }
+
+    /// The children of a node, split from its text on first use.
+    #[inline]
+    fn children(&mut self, shape: &Shape, at: At) -> Result<At> {
+        match self.tree[at] {
+            node if node.children == At::NONE && node.is_present() => self.split(shape, at),
+            node => Ok(node.children),
+        }
+    }
+
+    fn expect_own(&self, route: &Route) {
+        assert!(Rc::ptr_eq(route.plan(), &self.plan), "the route belongs to another plan");
+    }
+
+    fn known_delimiters(&self) -> Result<Rc<Delimiters>> {
+        let message = "the delimiters are read from the data, but this map has parsed no event";
+        self.delimiters.clone().ok_or_else(|| EventError::other(code::UNRESOLVED_DELIMITER, message))
+    }
+}
+
+fn too_ambiguous() -> EventError {
+    EventError::other(code::MISMATCH, "the definition can match this data in too many ways: give its nodes tags")
+}

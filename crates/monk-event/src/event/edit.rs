@@ -1,0 +1,151 @@
+//! Changes the data of an event.
+//!
+//! A write makes every node above its target built, and the target itself plain text at the end of
+//! the buffer, where the next append finds it. Nothing is freed until the event is cleared.
+
+use super::{Event, TEXT_START};
+use crate::error::{EventError, Result, Warning, code};
+use crate::route::Route;
+use crate::shape::Shape;
+use crate::tree::{At, Node};
+
+/// Text this long gets spare room when it moves, so that appending to several nodes in turn stays linear.
+const LONG: usize = 256;
+
+impl Event {
+    /// Appends `bytes` to a node, which becomes present. The warning is for an index past the maximum.
+    pub fn append(&mut self, route: &Route, indices: &[usize], bytes: &[u8]) -> Result<Option<Warning>> {
+        if let Err(dropped) = route.check(indices, code::WRITE_PAST_MAXIMUM) {
+            return Ok(Some(dropped));
+        }
+        let at = self.make_text_node(route, indices)?;
+        self.lengthen(at, bytes.len())?.copy_from_slice(bytes);
+        Ok(None)
+    }
+
+    /// Overwrites a node from byte `offset`, with `bytes` cut or padded to `length` if that is given.
+    /// Spaces fill any gap before `offset`. The warning is for an index past the maximum.
+    pub fn overwrite(
+        &mut self,
+        route: &Route,
+        indices: &[usize],
+        offset: usize,
+        length: Option<usize>,
+        bytes: &[u8],
+    ) -> Result<Option<Warning>> {
+        if let Err(dropped) = route.check(indices, code::WRITE_PAST_MAXIMUM) {
+            return Ok(Some(dropped));
+        }
+        let length = length.unwrap_or(bytes.len());
+        let end = offset.checked_add(length).ok_or_else(EventError::too_large)?;
+        let at = self.make_text_node(route, indices)?;
+        self.lengthen(at, end.saturating_sub(self.tree[at].length as usize))?.fill(b' ');
+        let target = &mut self.text.items[self.tree[at].span()][offset..end];
+        let (written, padding) = target.split_at_mut(length.min(bytes.len()));
+        written.copy_from_slice(&bytes[..written.len()]);
+        padding.fill(b' ');
+        Ok(None)
+    }
+
+    /// Makes a node absent: one repetition if the last step has an index, or else all.
+    pub fn clear_node(&mut self, route: &Route, indices: &[usize]) -> Result<()> {
+        if !self.has_data(route, indices)? {
+            return Ok(());
+        }
+        let (slot, index) = self.make_slot(route, indices)?;
+        if !route.last().indexed || self.tree[slot].more == At::NONE {
+            self.tree[slot] = Node::default();
+            return Ok(());
+        }
+        self.tree.replace(self.tree.stored(slot, index), Node::default());
+        let mut repetitions = self.tree.repetitions(slot);
+        let last = (0..repetitions.count).rfind(|&index| self.tree[self.tree.stored(slot, index)].is_present());
+        let Some(last) = last else {
+            self.tree[slot] = Node::default();
+            return Ok(());
+        };
+        if repetitions.stored == repetitions.count {
+            repetitions.stored = last + 1;
+        }
+        repetitions.count = last + 1;
+        self.tree.set_repetitions(slot, repetitions);
+        Ok(())
+    }
+
+    /// The slot of the last node of `route` and its index, with every node above it built.
+    #[inline]
+    pub(super) fn make_slot(&mut self, route: &Route, indices: &[usize]) -> Result<(At, usize)> {
+        self.expect_own(route);
+        let mut hops = route.with(indices);
+        let (mut parent, mut index) = hops.next().expect("a route begins at the root");
+        let mut slot = At::ROOT;
+        for (hop, next_index) in hops {
+            let at = self.tree.make_repetition(slot, index)?;
+            if !self.tree[at].is_built() {
+                self.make_built(&parent.shape, at)?;
+            }
+            (parent, slot, index) = (hop, self.tree.make_child(at, hop.slot)?, next_index);
+        }
+        Ok((slot, index))
+    }
+
+    /// Makes the children of a node the truth about it.
+    fn make_built(&mut self, shape: &Shape, at: At) -> Result<()> {
+        let body = shape.body.as_deref().expect("a route goes on only below a node that can have children");
+        let children = match self.tree[at].is_present() {
+            true => self.settled_children(shape, at)?,
+            false => self.tree.new_block(body.usual_width.get(), false)?,
+        };
+        self.tree.replace(at, Node { start: TEXT_START as u32, length: Node::BUILT, children, more: At::NONE });
+        Ok(())
+    }
+
+    /// The last node of `route`, with its children joined if it was built.
+    fn make_text_node(&mut self, route: &Route, indices: &[usize]) -> Result<At> {
+        let (slot, index) = self.make_slot(route, indices)?;
+        let at = self.tree.make_repetition(slot, index)?;
+        if self.tree[at].is_built() {
+            let length = self.render(&route.last().shape, at)?.len();
+            self.text.extend_from(&self.output, 0..length)?;
+            self.tree.replace(at, Node::text(self.text.used - length..self.text.used));
+        }
+        Ok(at)
+    }
+
+    /// The most room that lengthening the node at `at` by `more` bytes can take.
+    pub(super) fn room_to_lengthen(&self, at: At, more: usize) -> usize {
+        let old = self.tree[at].length as usize;
+        old.saturating_add(more).saturating_mul(if old < LONG { 1 } else { 2 })
+    }
+
+    /// Adds `more` bytes to a node that is not built, drops its children, and gives the new bytes to fill.
+    #[inline]
+    pub(super) fn lengthen(&mut self, at: At, more: usize) -> Result<&mut [u8]> {
+        let old = self.tree[at].span();
+        let start = if old.start == 0 {
+            self.text.take(more)?
+        } else if more == 0 || old.len() >= LONG && self.claim_reserved(old.end, more) {
+            old.start
+        } else if old.end == self.text.used {
+            self.text.take(more)?;
+            old.start
+        } else {
+            let start = self.text.take(self.room_to_lengthen(at, more))?;
+            self.text.items.copy_within(old.clone(), start);
+            if old.len() >= LONG {
+                self.reserved.insert(start + old.len() + more, self.text.used);
+            }
+            start
+        };
+        let end = start + old.len() + more;
+        self.tree.replace(at, Node::text(start..end));
+        Ok(&mut self.text.items[end - more..end])
+    }
+
+    /// Takes `more` bytes of the room kept after the text that ends at `end`, if there are as many.
+    fn claim_reserved(&mut self, end: usize, more: usize) -> bool {
+        let Some(limit) = self.reserved.remove(&end).filter(|limit| more < limit - end) else { return false };
+        self.reserved.insert(end + more, limit);
+        true
+    }
+}

@@ -1,0 +1,222 @@
+//! Writes built nodes as bytes.
+//!
+//! An absent optional node leaves an empty place only if something follows it, which is not known
+//! until later, perhaps outside its set. So delimiters are owed, and paid before the next piece.
+
+use std::ops::Range;
+
+use super::Event;
+use crate::delimiter_list::{Ending, Level};
+use crate::delimiters::Delimiters;
+use crate::error::Result;
+use crate::route::Route;
+use crate::shape::{Body, Shape};
+use crate::tree::At;
+
+impl Event {
+    /// The content of the node at `at`.
+    pub(super) fn render(&mut self, shape: &Shape, at: At) -> Result<&[u8]> {
+        self.with_writer(|writer| writer.content(shape, at))
+    }
+
+    /// The counted repetitions of `slot`, the end of `route`, with their delimiters.
+    pub(super) fn render_repetitions(&mut self, route: &Route, slot: At) -> Result<&[u8]> {
+        let [.., parent, last] = route.hops() else { unreachable!("the root does not repeat") };
+        let body = parent.shape.body.as_deref().expect("it has a child");
+        let count = self.tree.repetitions(slot).count;
+        self.with_writer(|writer| {
+            let mut run = writer.run(body);
+            match last.shape.is_array() {
+                true => writer.array(&last.shape, slot, count, &run),
+                false => writer.repetitions(&last.shape, slot, 0..count, &mut run),
+            }
+        })
+    }
+
+    fn with_writer(&mut self, write: impl FnOnce(&mut Writer) -> Result<()>) -> Result<&[u8]> {
+        let delimiters = self.known_delimiters()?;
+        self.output.used = 0;
+        write(&mut Writer { event: self, delimiters: &delimiters })?;
+        Ok(&self.output.items[..self.output.used])
+    }
+}
+
+struct Writer<'a> {
+    event: &'a mut Event,
+    delimiters: &'a Delimiters,
+}
+
+/// The pieces of one node, as they are written.
+struct Run<'a> {
+    level: &'a Level<Box<[u8]>>,
+    /// The delimiters to write before another piece.
+    owed: usize,
+}
+
+impl<'a> Writer<'a> {
+    fn run(&self, body: &Body) -> Run<'a> {
+        Run { level: &self.delimiters.levels[body.level], owed: 0 }
+    }
+
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.event.output.extend(bytes).map(drop)
+    }
+
+    #[inline]
+    fn piece(&mut self, run: &mut Run, write: impl FnOnce(&mut Self, &Run) -> Result<()>) -> Result<()> {
+        for _ in 0..run.owed {
+            self.put(&run.level.end)?;
+        }
+        write(self, run)?;
+        run.owed = usize::from(run.level.ending == Ending::Separator);
+        if run.owed == 0 { self.put(&run.level.end) } else { Ok(()) }
+    }
+
+    fn empty_pieces(&mut self, run: &mut Run, count: usize) -> Result<()> {
+        (0..count).try_for_each(|_| self.piece(run, |_, _| Ok(())))
+    }
+
+    /// Writes one repetition. An absent one is written as a required node is.
+    #[inline]
+    fn content(&mut self, shape: &Shape, at: At) -> Result<()> {
+        let node = self.event.tree[at];
+        if node.is_present() && !node.is_built() {
+            return self.event.output.extend_from(&self.event.text, node.span());
+        }
+        match (&shape.body, &shape.default) {
+            (Some(body), default) if node.is_built() || default.is_none() || shape.tagged => {
+                self.members(body, node.children, leading_default(shape), &mut self.run(body))
+            }
+            (_, default) => self.put(default.as_deref().unwrap_or_default()),
+        }
+    }
+
+    /// Writes the children in `block`. `lead` stands in for an absent first one.
+    fn members(&mut self, body: &Body, block: At, lead: Option<&[u8]>, run: &mut Run) -> Result<()> {
+        if body.any_order && self.members_as_parsed(body, block, run)? {
+            return Ok(());
+        }
+        let occupied =
+            self.event.tree.slots(block).iter().rposition(|slot| !slot.is_vacant()).map_or(0, |last| last + 1);
+        let mut first = 0;
+        if let Some(lead) = lead.filter(|_| self.event.tree.repetitions(self.event.tree.child(block, 0)).count == 0) {
+            match body.child(0).set() {
+                Some(set) => self.members(set, At::NONE, Some(lead), run)?,
+                None => self.piece(run, |writer, _| writer.put(lead))?,
+            }
+            first = 1;
+        } else if let Some(set) = body.child(0).set().filter(|_| lead.is_some()) {
+            let (shape, slot) = (body.child(0), block.slot(0));
+            self.round(shape, set, slot, lead, run)?;
+            self.repetitions(shape, slot, 1..self.written(shape, slot), run)?;
+            first = 1;
+        }
+        let end = occupied.max(body.facts.required).max(first);
+        for number in first..end {
+            self.slot(body.child(number), self.event.tree.child(block, number), run)?;
+        }
+        run.owed += body.facts.places_from.get(end).copied().unwrap_or(0);
+        Ok(())
+    }
+
+    /// Writes a parsed any-order group in its own order, and then what was added. False if it was not parsed.
+    fn members_as_parsed(&mut self, body: &Body, block: At, run: &mut Run) -> Result<bool> {
+        let Some(order) = self.event.order(body, block) else { return Ok(false) };
+        for number in 0..order.members {
+            let member = self.event.member(order, number);
+            let (shape, slot) = (body.child(member.slot), block.slot(member.slot));
+            self.empty_pieces(run, member.gaps)?;
+            let at = self.event.tree.repetition(slot, member.index);
+            match shape.is_array() {
+                true if self.written(shape, slot) > 0 => self.slot(shape, slot, run)?,
+                false if self.event.tree[at].is_present() || member.index < shape.min as usize => {
+                    self.repetitions(shape, slot, member.index..member.index + 1, run)?;
+                }
+                _ => {}
+            }
+        }
+        self.empty_pieces(run, order.last_gaps)?;
+        for number in 0..self.event.tree.block(block).width {
+            let (shape, slot) = (body.child(number), block.slot(number));
+            match self.event.listed(order, number) {
+                0 => self.slot(shape, slot, run)?,
+                _ if shape.is_array() => {}
+                listed => self.repetitions(shape, slot, listed..self.written(shape, slot), run)?,
+            }
+        }
+        Ok(true)
+    }
+
+    /// How many repetitions of `slot` are written.
+    fn written(&self, shape: &Shape, slot: At) -> usize {
+        let least = if shape.can_be_nothing() { shape.min.min(1) } else { shape.min };
+        self.event.tree.repetitions(slot).stored.max(least as usize)
+    }
+
+    #[inline]
+    fn slot(&mut self, shape: &Shape, slot: At, run: &mut Run) -> Result<()> {
+        let node = self.event.tree[slot];
+        if node.is_present() && node.more == At::NONE && shape.min <= 1 && shape.set().is_none() {
+            return self.piece(run, |writer, _| writer.content(shape, slot));
+        }
+        if node.is_vacant() && shape.min == 0 {
+            run.owed += shape.places;
+            return Ok(());
+        }
+        self.unusual_slot(shape, slot, run)
+    }
+
+    fn unusual_slot(&mut self, shape: &Shape, slot: At, run: &mut Run) -> Result<()> {
+        let (node, count) = (self.event.tree[slot], self.written(shape, slot));
+        match node.children {
+            At::NO_PLACE if node.more == At::NONE => Ok(()),
+            At::GAP if node.more == At::NONE => self.empty_pieces(run, 1),
+            _ if shape.is_array() => self.piece(run, |writer, run| writer.array(shape, slot, count, run)),
+            _ => self.repetitions(shape, slot, 0..count, run),
+        }
+    }
+
+    fn array(&mut self, shape: &Shape, slot: At, count: usize, run: &Run) -> Result<()> {
+        let stored = self.event.tree.repetitions(slot).stored;
+        for index in 0..count {
+            if index > 0 {
+                self.put(run.level.array.as_deref().unwrap_or_default())?;
+            }
+            let at = if index < stored { self.event.tree.stored(slot, index) } else { At::NONE };
+            if self.event.tree[at].is_present() || index < shape.min as usize {
+                self.content(shape, at)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn repetitions(&mut self, shape: &Shape, slot: At, indices: Range<usize>, run: &mut Run) -> Result<()> {
+        for index in indices {
+            let at = self.event.tree.repetition(slot, index);
+            if !self.event.tree[at].is_present() && index >= shape.min as usize {
+                run.owed += shape.places;
+            } else if let Some(set) = shape.set() {
+                self.round(shape, set, at, None, run)?;
+            } else {
+                self.piece(run, |writer, _| writer.content(shape, at))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes one repetition of a set. Even one that has text is written from its members,
+    /// because the empty places after the last of them are owed too.
+    fn round(&mut self, shape: &Shape, set: &Body, at: At, lead: Option<&[u8]>, run: &mut Run) -> Result<()> {
+        let block = match (self.event.tree[at].is_present(), &shape.default) {
+            (true, _) => self.event.settled_children(shape, at)?,
+            (false, Some(default)) if !shape.tagged => return self.piece(run, |writer, _| writer.put(default)),
+            (false, _) => At::NONE,
+        };
+        self.members(set, block, lead.or(leading_default(shape)), run)
+    }
+}
+
+fn leading_default(shape: &Shape) -> Option<&[u8]> {
+    shape.default.as_deref().filter(|_| shape.tagged)
+}

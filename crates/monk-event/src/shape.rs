@@ -1,0 +1,190 @@
+//! A node of a definition placed on its delimiter level, with what follows from that.
+//!
+//! Two facts make parsing cheap. Most nodes fit any data once their tag does, so parsing need not
+//! look inside them. And most take their children by position, so splitting needs no matching.
+
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+
+use crate::definition::{Form, UNBOUNDED};
+use crate::delimiter_list::Ending;
+use crate::program::Program;
+use crate::tag::Test;
+
+/// What a plan knows of one node.
+pub struct Shape {
+    pub(crate) name: Rc<str>,
+    pub(crate) form: Form,
+    pub(crate) min: u32,
+    pub(crate) max: u32,
+    pub(crate) default: Option<Rc<[u8]>>,
+    /// The tags that its data must pass. A set's apply to its first piece.
+    pub(crate) tests: Vec<Test>,
+    /// Whether it, or a required descendant that begins where it does, has a tag.
+    pub(crate) tagged: bool,
+    /// Whether it or any required descendant has a tag.
+    pub(crate) distinctive: bool,
+    /// The empty pieces that stand for it when it is absent and something follows.
+    pub(crate) places: usize,
+    /// `None` below the last level.
+    pub(crate) body: Option<Rc<Body>>,
+}
+
+/// The children of a node. All uses of a template on one level share them.
+pub(crate) struct Body {
+    pub children: Vec<Rc<Shape>>,
+    /// The shape of each piece beyond the children.
+    pub undefined: Rc<Shape>,
+    /// The level of the children.
+    pub level: usize,
+    pub ending: Ending,
+    pub any_order: bool,
+    /// Whether data beyond the children is a mismatch.
+    pub exact: bool,
+    /// The least and most different children that may be present.
+    pub variety: (u32, u32),
+    pub facts: Facts,
+    /// The slots to give a new block: enough for the numbered paths seen so far.
+    pub usual_width: Cell<usize>,
+    pub check: OnceCell<Program>,
+    pub split: OnceCell<Program>,
+}
+
+#[derive(Default)]
+pub(crate) struct Facts {
+    /// The children up to the last required one.
+    pub required: usize,
+    /// The children up to the last one that needs data.
+    pub needed: usize,
+    /// The children that decide whether data fits.
+    pub deciding: usize,
+    /// The tags of the leading descendants, as seen from the first piece.
+    pub leading_tests: Vec<Test>,
+    /// Whether data that passes the leading tests can still fail to fit.
+    pub can_fail: bool,
+    /// With at least this many pieces, piece `n` is child `n`.
+    pub positional_from: Option<usize>,
+    /// The empty places of each child and all after it.
+    pub places_from: Vec<usize>,
+    /// The size of the program, in which sets are written out.
+    pub states: usize,
+}
+
+impl Shape {
+    pub fn name(&self) -> &Rc<str> {
+        &self.name
+    }
+
+    /// The most repetitions, or [`UNBOUNDED`].
+    pub fn max(&self) -> u32 {
+        self.max
+    }
+
+    pub fn repeats(&self) -> bool {
+        self.max > 1
+    }
+
+    /// The children that the definition gives it.
+    pub fn children(&self) -> &[Rc<Shape>] {
+        self.body.as_ref().map_or(&[], |body| &body.children)
+    }
+
+    pub fn tests(&self) -> &[Test] {
+        &self.tests
+    }
+
+    /// Whether one piece that passes its tests is sure to fit.
+    pub fn tests_suffice(&self) -> bool {
+        self.set().is_some() || !(self.inside_can_fail() || self.is_array() && (self.min > 1 || !self.tests.is_empty()))
+    }
+
+    /// Whether its repetitions share one piece.
+    pub fn is_array(&self) -> bool {
+        self.form == Form::Array
+    }
+
+    /// Whether an empty piece fits without a look at the children.
+    pub(crate) fn accepts_empty(&self) -> bool {
+        self.min == 0 && !self.tagged
+    }
+
+    pub(crate) fn inside_can_fail(&self) -> bool {
+        self.body.as_ref().is_some_and(|body| body.facts.can_fail)
+    }
+
+    /// The members, if it is a set.
+    pub(crate) fn set(&self) -> Option<&Body> {
+        self.body.as_deref().filter(|_| self.form == Form::Set)
+    }
+
+    /// Whether it matches where there is no data at all.
+    pub(crate) fn can_be_nothing(&self) -> bool {
+        let all_optional = |set: &Body| set.facts.needed == 0 && set.variety.0 == 0;
+        self.min == 0 || self.tests.is_empty() && self.set().is_some_and(all_optional)
+    }
+
+    fn takes_any_piece(&self) -> bool {
+        self.tests.is_empty() && self.tests_suffice()
+    }
+
+    fn takes_one_piece(&self) -> bool {
+        self.is_array() || self.form == Form::Delimited && self.max == 1
+    }
+}
+
+impl Body {
+    pub fn child(&self, slot: usize) -> &Rc<Shape> {
+        self.children.get(slot).unwrap_or(&self.undefined)
+    }
+
+    /// The members of its only child, if that is a plain set that takes them by position.
+    /// Editors wrap every data type so.
+    pub fn wrapped(&self) -> Option<&Body> {
+        let [only] = &self.children[..] else { return None };
+        only.set().filter(|set| only.max == 1 && only.tests.is_empty() && set.facts.positional_from.is_some())
+    }
+
+    /// The first child, if it must be there and so begins where its parent does.
+    pub fn leader(&self) -> Option<&Shape> {
+        self.children.first().map(|first| &**first).filter(|first| !self.any_order && !first.can_be_nothing())
+    }
+
+    pub fn derive_facts(&self) -> Facts {
+        let count_to = |wanted: fn(&Shape) -> bool| self.children.iter().rposition(|c| wanted(c)).map_or(0, |i| i + 1);
+        let needed = count_to(|child| !child.can_be_nothing());
+        let has_variety = self.variety != (0, UNBOUNDED);
+        let checks_all = self.exact || self.any_order;
+
+        // A separator level always has a first piece, so one required child there needs only its tags.
+        let leader = self.leader().filter(|first| first.min == 1 && !first.is_array());
+        let leader = leader.filter(|_| self.ending == Ending::Separator);
+        let mut leading_tests = leader.map_or(Vec::new(), |first| first.tests.clone());
+        if let Some(set) = leader.and_then(Shape::set) {
+            leading_tests.extend_from_slice(&set.facts.leading_tests);
+        }
+        let satisfied = usize::from(leader.is_some_and(|first| !first.inside_can_fail()));
+        let strict = self.exact || has_variety || self.ending == Ending::RequiredTerminator;
+
+        // An optional child gives its piece to a later one when pieces run short or do not fit.
+        let first_optional = self.children.iter().position(|child| child.min == 0).unwrap_or(self.children.len());
+        let positional = !self.any_order
+            && self.children.iter().all(|child| child.takes_one_piece())
+            && self.children[first_optional..].iter().all(|child| child.takes_any_piece());
+
+        let mut places_from = vec![0usize; self.children.len() + 1];
+        for (slot, child) in self.children.iter().enumerate().rev() {
+            places_from[slot] = places_from[slot + 1].saturating_add(child.places);
+        }
+        let states_of = |child: &Rc<Shape>| child.set().map_or(1, |set| set.facts.states);
+        Facts {
+            required: count_to(|child| child.min > 0),
+            deciding: if checks_all { self.children.len() } else { needed },
+            needed,
+            leading_tests,
+            places_from,
+            can_fail: !self.children.is_empty() && (strict || needed > satisfied),
+            positional_from: positional.then_some(if first_optional < needed { needed } else { 0 }),
+            states: self.children.iter().map(states_of).fold(1, usize::saturating_add),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Tags, and the test that a piece of data must pass to be a tagged node.
+
+use std::rc::Rc;
+
+use crate::delimiters::{DelimiterSet, Delimiters, all_from_level, end_of_level};
+use crate::regex::{self, Regex, RegexError};
+
+pub(crate) struct Pattern {
+    source: Rc<[u8]>,
+    matcher: Matcher,
+}
+
+enum Matcher {
+    OneOf(Vec<Vec<u8>>),
+    Regex(Regex),
+}
+
+impl Pattern {
+    pub fn new(source: Rc<[u8]>) -> Result<Self, RegexError> {
+        let matcher = match regex::literals(&source) {
+            Some(literals) => Matcher::OneOf(literals),
+            None => Matcher::Regex(Regex::new(&source)?),
+        };
+        Ok(Self { source, matcher })
+    }
+}
+
+/// A tag as seen from a node: its own, or that of a descendant that begins where the node does.
+#[derive(Clone)]
+pub struct Test {
+    pattern: Rc<Pattern>,
+    inverted: bool,
+    /// What ends the content of the tagged node, inside the node that is tested.
+    content_ends: DelimiterSet,
+    /// What ends the first leaf.
+    leaf_ends: DelimiterSet,
+}
+
+impl Test {
+    /// The test of a node whose content is cut by the levels from `level_below` down.
+    pub(crate) fn new(pattern: Rc<Pattern>, inverted: bool, level_below: usize) -> Self {
+        Self { pattern, inverted, content_ends: 0, leaf_ends: all_from_level(level_below) }
+    }
+
+    /// The same test, for the parent of a node on `level`.
+    pub(crate) fn for_parent(&self, level: usize) -> Self {
+        let end = end_of_level(level);
+        Self { content_ends: self.content_ends | end, leaf_ends: self.leaf_ends | end, ..self.clone() }
+    }
+
+    pub(crate) fn passes(&self, text: &[u8], delimiters: &Delimiters) -> bool {
+        let ends_at = |length, set| delimiters.up_to(text, set).len() == length;
+        let matches = match &self.pattern.matcher {
+            Matcher::OneOf(literals) => literals.iter().any(|literal| {
+                literal.len() <= text.len()
+                    && literal.iter().zip(text).all(|(expected, found)| expected == found)
+                    && (ends_at(literal.len(), self.leaf_ends) || ends_at(literal.len(), self.content_ends))
+            }),
+            Matcher::Regex(regex) => {
+                regex.matches_whole(delimiters.up_to(text, self.leaf_ends))
+                    || regex.matches_whole(delimiters.up_to(text, self.content_ends))
+            }
+        };
+        matches != self.inverted
+    }
+
+    pub fn is_inverted(&self) -> bool {
+        self.inverted
+    }
+
+    /// Some literals and some bytes, if the tag matches exactly when the text begins with one
+    /// of the literals and then ends, or goes on with one of the bytes.
+    pub fn as_prefixes(&self, delimiters: &Delimiters) -> Option<(&[Vec<u8>], Vec<u8>)> {
+        let Matcher::OneOf(literals) = &self.pattern.matcher else { return None };
+        let single = |(_, delimiter): (_, &[u8])| match *delimiter {
+            [byte] if Some(byte) != delimiters.escape => Some(byte),
+            _ => None,
+        };
+        let ends: Vec<u8> = delimiters.members(self.leaf_ends).map(single).collect::<Option<_>>()?;
+        let is_special = |byte: &u8| ends.contains(byte) || Some(*byte) == delimiters.escape;
+        (!literals.iter().flatten().any(is_special)).then_some((literals, ends))
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        let but = if self.inverted { "anything but " } else { "" };
+        format!("{but}the tag \"{}\"", String::from_utf8_lossy(&self.pattern.source))
+    }
+}

@@ -1,0 +1,165 @@
+//! Decides when a match program is compiled, and counts what ran where.
+//!
+//! Each program heats on its own, so only the parts of a library that data reaches are compiled.
+//! Code is specialised on the delimiters, which makes a tag a comparison with a constant.
+
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use crate::delimiters::Delimiters;
+use crate::program::{Entry, Program};
+
+/// How many different sets of delimiters one plan compiles parsers for.
+pub(crate) const VARIANTS: usize = 8;
+
+/// Turns match programs into native code.
+pub trait ParserCompiler {
+    /// `None` leaves the program to the interpreter.
+    fn compile(&self, program: &Program, delimiters: &Delimiters) -> Option<Box<dyn CompiledParser>>;
+}
+
+pub trait CompiledParser {
+    fn run(&self, attempt: &mut Attempt) -> Outcome;
+}
+
+/// What one run of a compiled parser works on. Only this crate makes one, so its promises hold.
+pub struct Attempt<'a> {
+    pub(crate) text: &'a [u8],
+    pub(crate) starts: &'a [u32],
+    pub(crate) filled: usize,
+    pub(crate) patience: usize,
+    pub(crate) trail: &'a mut [Entry],
+    pub(crate) fits: &'a mut dyn FnMut(usize, usize) -> bool,
+}
+
+impl Attempt<'_> {
+    /// The text, which goes on for [`PADDING`](crate::PADDING) bytes after the last piece.
+    pub fn text(&self) -> &[u8] {
+        self.text
+    }
+
+    /// Where each piece starts in the text, and then where one more would.
+    pub fn starts(&self) -> &[u32] {
+        self.starts
+    }
+
+    /// The number of pieces, less an empty one after a last separator.
+    pub fn filled(&self) -> usize {
+        self.filled
+    }
+
+    /// How many choices the parser may take back before it must give up.
+    pub fn patience(&self) -> usize {
+        self.patience
+    }
+
+    pub fn trail(&mut self) -> &mut [Entry] {
+        self.trail
+    }
+
+    /// Whether `piece` fits `state`, for what the parser does not test itself.
+    pub fn fits(&mut self, state: usize, piece: usize) -> bool {
+        (self.fits)(state, piece)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    /// The pieces fit, and the trail has this many entries.
+    Matched(usize),
+    Mismatch,
+    /// The trail needs more room.
+    TrailFull,
+    /// Backtracking goes on too long for a parser that does not remember its failures.
+    GaveUp,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ParserMode {
+    Off,
+    /// Compile a program once it has run this many times.
+    Auto {
+        threshold: u32,
+    },
+    Always,
+}
+
+impl ParserMode {
+    /// `Auto`, with a threshold at which interpreting has cost about as much as compiling will.
+    pub const AUTO: Self = Self::Auto { threshold: 1000 };
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct ParserStats {
+    pub compiled_parsers: u64,
+    pub interpreted_events: u64,
+    pub compiled_events: u64,
+    pub compile_time: Duration,
+}
+
+/// The tiering policy and its counts, shared by the events of one engine.
+pub struct ParserTiers {
+    compiler: Option<Box<dyn ParserCompiler>>,
+    threshold: u32,
+    stats: Cell<ParserStats>,
+}
+
+#[derive(Default)]
+pub(crate) struct Heat([Variant; VARIANTS]);
+
+#[derive(Default)]
+struct Variant {
+    runs: Cell<u32>,
+    code: OnceCell<Option<Box<dyn CompiledParser>>>,
+}
+
+impl ParserTiers {
+    pub fn new(mode: ParserMode, compiler: Box<dyn ParserCompiler>) -> Rc<Self> {
+        let threshold = match mode {
+            ParserMode::Off => return Self::interpreted(),
+            ParserMode::Auto { threshold } => threshold,
+            ParserMode::Always => 0,
+        };
+        Rc::new(Self { compiler: Some(compiler), threshold, stats: Cell::default() })
+    }
+
+    /// Tiers that never compile.
+    pub fn interpreted() -> Rc<Self> {
+        Rc::new(Self { compiler: None, threshold: 0, stats: Cell::default() })
+    }
+
+    pub fn stats(&self) -> ParserStats {
+        self.stats.get()
+    }
+
+    fn record(&self, change: impl FnOnce(&mut ParserStats)) {
+        let mut stats = self.stats.get();
+        change(&mut stats);
+        self.stats.set(stats);
+    }
+
+    pub(crate) fn count_event(&self, compiled: bool) {
+        self.record(|stats| *if compiled { &mut stats.compiled_events } else { &mut stats.interpreted_events } += 1);
+    }
+
+    /// Counts a run of `program`, and gives its code if it is hot.
+    pub(crate) fn code<'p>(&self, program: &'p Program, delimiters: &Delimiters) -> Option<&'p dyn CompiledParser> {
+        let compiler = self.compiler.as_ref()?;
+        let variant = program.heat.0.get(delimiters.variant)?;
+        if variant.runs.get() < self.threshold {
+            variant.runs.update(|runs| runs + 1);
+            return None;
+        }
+        let compile = || {
+            let began = Instant::now();
+            let code = compiler.compile(program, delimiters);
+            self.record(|stats| {
+                stats.compiled_parsers += u64::from(code.is_some());
+                stats.compile_time += began.elapsed();
+            });
+            code
+        };
+        variant.code.get_or_init(compile).as_deref()
+    }
+}

@@ -1,0 +1,253 @@
+//! The nodes of one event, in one arena.
+//!
+//! A node is absent, or is a span of the text, or is *built*: its children are the truth and it has
+//! no text. The children of a node are a block: a header, then a slot for each. A slot is its node's
+//! first repetition and leads to a block of the others.
+//!
+//! The arena begins with nodes that are always zero. A missing block is offset 0, so a walk through
+//! missing nodes ends on an absent one without a test on the way.
+//!
+//! Invariants: the ancestors of a built node are built. A block has a slot for each defined child.
+
+use std::ops::{Index, IndexMut, Range};
+
+use crate::arena::Arena;
+use crate::error::Result;
+
+/// The slots that can be read through a missing block.
+pub const ZERO_SLOTS: usize = 64;
+
+/// The byte offset of a node in the arena, which generated code adds without scaling.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct At(pub u32);
+
+impl At {
+    pub const NONE: At = At(0);
+    /// As the children of an absent node: it consumed an empty piece, which is to be written back.
+    pub const GAP: At = At::NONE.plus(1);
+    /// As the children of an absent node: the data had no place for it, and is to get none.
+    pub const NO_PLACE: At = At::NONE.plus(2);
+    pub const ROOT: At = At::NO_PLACE.slot(ZERO_SLOTS);
+
+    pub const fn plus(self, nodes: usize) -> At {
+        At(self.0 + (nodes * size_of::<Node>()) as u32)
+    }
+
+    /// A slot of the block whose header is here.
+    pub const fn slot(self, slot: usize) -> At {
+        self.plus(1 + slot)
+    }
+
+    fn index(self) -> usize {
+        self.0 as usize / size_of::<Node>()
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C)]
+pub(crate) struct Node {
+    /// 0 if absent: the text never uses that offset.
+    pub start: u32,
+    pub length: u32,
+    pub children: At,
+    pub more: At,
+}
+
+impl Node {
+    /// The length of a built node.
+    pub const BUILT: u32 = u32::MAX;
+
+    pub fn text(span: Range<usize>) -> Node {
+        Node { start: span.start as u32, length: (span.end - span.start) as u32, ..Node::default() }
+    }
+
+    pub fn is_present(&self) -> bool {
+        self.start != 0
+    }
+
+    pub fn is_built(&self) -> bool {
+        self.length == Node::BUILT
+    }
+
+    /// Whether a slot holds nothing, in any repetition, and no marker.
+    pub fn is_vacant(&self) -> bool {
+        self.start | self.children.0 | self.more.0 == 0
+    }
+
+    pub fn span(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.length as usize
+    }
+}
+
+/// The header of a block of children.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Block {
+    pub width: usize,
+    /// Whether a program made it, and what the writer must know of that is not yet recorded.
+    pub unsettled: bool,
+    /// For an any-order group, the order in which its members were parsed.
+    pub order: At,
+}
+
+/// The header of a block of repetitions. Repetition `n` is `n` nodes after it.
+#[derive(Clone, Copy)]
+pub(crate) struct Repetitions {
+    pub count: usize,
+    /// With those that are written back but not counted: past the maximum, or empty and last.
+    pub stored: usize,
+    capacity: usize,
+}
+
+#[repr(transparent)]
+pub(crate) struct Tree(pub Arena<Node>);
+
+impl Index<At> for Tree {
+    type Output = Node;
+
+    #[inline]
+    fn index(&self, at: At) -> &Node {
+        &self.0.items[at.index()]
+    }
+}
+
+impl IndexMut<At> for Tree {
+    #[inline]
+    fn index_mut(&mut self, at: At) -> &mut Node {
+        &mut self.0.items[at.index()]
+    }
+}
+
+impl Tree {
+    pub fn new() -> Self {
+        Tree(Arena::new(At::ROOT.index() + 1))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.used = At::ROOT.index() + 1;
+        self[At::ROOT] = Node::default();
+    }
+
+    /// `count` absent nodes.
+    #[inline]
+    pub fn allocate(&mut self, count: usize) -> Result<At> {
+        let first = self.0.take(count)?;
+        self.0.items[first..first + count].fill(Node::default());
+        Ok(At::NONE.plus(first))
+    }
+
+    /// A copy of `count` nodes, with absent ones after them up to `capacity`.
+    fn relocate(&mut self, from: At, count: usize, capacity: usize) -> Result<At> {
+        let to = self.allocate(capacity)?;
+        self.0.items.copy_within(from.index()..from.index() + count, to.index());
+        Ok(to)
+    }
+
+    #[inline]
+    pub fn new_block(&mut self, width: usize, unsettled: bool) -> Result<At> {
+        let block = self.allocate(1 + width)?;
+        self.set_block(block, Block { width, unsettled, order: At::NONE });
+        Ok(block)
+    }
+
+    #[inline]
+    pub fn block(&self, block: At) -> Block {
+        let header = self[block];
+        Block { width: header.start as usize, unsettled: header.length != 0, order: header.children }
+    }
+
+    #[inline]
+    pub fn set_block(&mut self, block: At, Block { width, unsettled, order }: Block) {
+        self[block] = Node { start: width as u32, length: unsettled.into(), children: order, more: At::NONE };
+    }
+
+    #[inline]
+    pub fn slots(&self, block: At) -> &[Node] {
+        &self.0.items[block.slot(0).index()..][..self.block(block).width]
+    }
+
+    #[inline]
+    pub fn nodes_mut(&mut self, first: At, count: usize) -> &mut [Node] {
+        &mut self.0.items[first.index()..][..count]
+    }
+
+    /// Slot number `slot` of `block`, or an absent node if there is none.
+    #[inline]
+    pub fn child(&self, block: At, slot: usize) -> At {
+        if slot < self.block(block).width { block.slot(slot) } else { At::NONE }
+    }
+
+    /// Slot number `slot` of the children of `parent`, which move if they have none yet.
+    #[inline]
+    pub fn make_child(&mut self, parent: At, slot: usize) -> Result<At> {
+        let old = self[parent].children;
+        let header = self.block(old);
+        if slot >= header.width {
+            let width = (slot + 1).max(2 * header.width);
+            let block = self.relocate(old, 1 + header.width, 1 + width)?;
+            self.set_block(block, Block { width, ..header });
+            self[parent].children = block;
+        }
+        Ok(self[parent].children.slot(slot))
+    }
+
+    #[inline]
+    pub fn repetitions(&self, slot: At) -> Repetitions {
+        let first = self[slot];
+        if first.more == At::NONE {
+            let count = usize::from(first.is_present());
+            return Repetitions { count, stored: count, capacity: 1 };
+        }
+        let header = self[first.more];
+        Repetitions {
+            count: header.start as usize,
+            stored: header.length as usize,
+            capacity: header.children.0 as usize,
+        }
+    }
+
+    /// Changes the counts of `slot`, which has a block of repetitions.
+    #[inline]
+    pub fn set_repetitions(&mut self, slot: At, Repetitions { count, stored, capacity }: Repetitions) {
+        let header = self[slot].more;
+        self[header] =
+            Node { start: count as u32, length: stored as u32, children: At(capacity as u32), more: At::NONE };
+    }
+
+    /// Repetition `index` of `slot`, which is stored.
+    #[inline]
+    pub fn stored(&self, slot: At, index: usize) -> At {
+        if index == 0 { slot } else { self[slot].more.plus(index) }
+    }
+
+    /// Repetition `index` of `slot`, or an absent node if it is not counted.
+    #[inline]
+    pub fn repetition(&self, slot: At, index: usize) -> At {
+        if index == 0 || index < self.repetitions(slot).count { self.stored(slot, index) } else { At::NONE }
+    }
+
+    /// Repetition `index` of `slot`, which is counted from now on, as are those before it.
+    #[inline]
+    pub fn make_repetition(&mut self, slot: At, index: usize) -> Result<At> {
+        if index == 0 {
+            return Ok(slot);
+        }
+        let Repetitions { count, stored, mut capacity } = self.repetitions(slot);
+        if index >= count {
+            if index >= capacity {
+                let grown = index.saturating_add(1).max(2 * capacity).max(8);
+                self[slot].more = self.relocate(self[slot].more, capacity, grown)?;
+                capacity = grown;
+            }
+            self.set_repetitions(slot, Repetitions { count: index + 1, stored: stored.max(index + 1), capacity });
+        }
+        Ok(self.stored(slot, index))
+    }
+
+    /// Replaces one repetition, leaving the others.
+    #[inline]
+    pub fn replace(&mut self, at: At, node: Node) {
+        let old = &mut self[at];
+        *old = Node { more: old.more, ..node };
+    }
+}
