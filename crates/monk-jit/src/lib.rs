@@ -1,1 +1,5 @@
 //! Compiles hot Monk procedures and event parsers with Cranelift.
+
+pub mod access;
+pub mod memory;
+pub mod parser;

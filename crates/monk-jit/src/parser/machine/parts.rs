@@ -1,0 +1,147 @@
+//! The parts that the machine's labels are made of: jumps, registers, pieces and the trail.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC::{self, Equal, UnsignedLessThan};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use monk_event::program::{Action, Entry, Group};
+
+use super::{AT, COUNT, ENTRY, Emitter, FLAGS, LINK, Label, Register};
+use crate::parser::tags::Piece;
+use crate::parser::{Frame, TRAIL_FULL};
+
+impl Emitter<'_, '_> {
+    /// The block of `label`. Only labels that something jumps to are emitted.
+    pub(super) fn block(&mut self, label: Label) -> Block {
+        *self.blocks.entry(label).or_insert_with(|| {
+            let block = self.builder.create_block();
+            if matches!(label, Label::Fail | Label::Undo(..) | Label::Abandon(_) | Label::Return(_)) {
+                self.builder.set_cold_block(block);
+            }
+            self.pending.push(label);
+            block
+        })
+    }
+
+    pub(super) fn goto(&mut self, label: Label) {
+        let block = self.block(label);
+        self.builder.ins().jump(block, &[]);
+    }
+
+    pub(super) fn goto_if(&mut self, comparison: IntCC, left: Value, right: Value, label: Label) {
+        let (target, next) = (self.block(label), self.builder.create_block());
+        let condition = self.builder.ins().icmp(comparison, left, right);
+        self.builder.ins().brif(condition, target, &[], next, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    pub(super) fn goto_if_imm(&mut self, comparison: IntCC, left: Value, right: u32, label: Label) {
+        let kind = self.builder.func.dfg.value_type(left);
+        let right = self.builder.ins().iconst(kind, i64::from(right));
+        self.goto_if(comparison, left, right, label);
+    }
+
+    /// Jumps if `state` is below its minimum.
+    pub(super) fn goto_if_short(&mut self, state: usize, label: Label) {
+        if let min @ 1.. = self.program.states[state].min {
+            let count = self.get(state, Register::Count);
+            self.goto_if_imm(UnsignedLessThan, count, min, label);
+        }
+    }
+
+    pub(super) fn constant(&mut self, value: i64) -> Value {
+        self.builder.ins().iconst(I64, value)
+    }
+
+    /// The field of the [`Frame`] at `offset`.
+    pub(super) fn argument(&mut self, offset: usize) -> Value {
+        self.builder.ins().load(I64, FLAGS, self.frame, offset as i32)
+    }
+
+    pub(super) fn group(&self, state: usize) -> Group {
+        self.program.states[state].group.expect("only groups have members")
+    }
+
+    fn register(&mut self, state: usize, register: Register) -> Value {
+        self.builder.ins().stack_addr(I64, self.registers, 8 * state as i32 + 4 * register as i32)
+    }
+
+    pub(super) fn get(&mut self, state: usize, register: Register) -> Value {
+        let address = self.register(state, register);
+        self.builder.ins().uload32(FLAGS, address, 0)
+    }
+
+    pub(super) fn set(&mut self, state: usize, register: Register, value: Value) {
+        let address = self.register(state, register);
+        self.builder.ins().istore32(FLAGS, value, address, 0);
+    }
+
+    pub(super) fn reset(&mut self, state: usize) {
+        let zero = self.constant(0);
+        self.set(state, Register::Count, zero);
+    }
+
+    /// The piece at the cursor, which must exist.
+    pub(super) fn piece(&mut self) -> Piece {
+        let (at, starts) = (self.builder.use_var(self.at), self.argument(offset_of!(Frame, starts)));
+        let offset = self.builder.ins().ishl_imm_u(at, 2);
+        let bounds = self.builder.ins().iadd(starts, offset);
+        let (start, next) =
+            (self.builder.ins().uload32(FLAGS, bounds, 0), self.builder.ins().uload32(FLAGS, bounds, 4));
+        let stride = self.builder.ins().isub(next, start);
+        let length = self.builder.ins().iadd_imm_s(stride, -(self.delimiters.width(self.program.level) as i64));
+        let text = self.argument(offset_of!(Frame, text));
+        Piece { address: self.builder.ins().iadd(text, start), length }
+    }
+
+    pub(super) fn trail_length(&mut self) -> Value {
+        let (top, trail) = (self.builder.use_var(self.top), self.argument(offset_of!(Frame, trail)));
+        let bytes = self.builder.ins().isub(top, trail);
+        self.builder.ins().ushr_imm_u(bytes, i64::from(ENTRY.ilog2()))
+    }
+
+    /// The address of the `Open` of the current round of `group`.
+    pub(super) fn round(&mut self, group: usize) -> Value {
+        let (opened, trail) = (self.get(group, Register::Opened), self.argument(offset_of!(Frame, trail)));
+        let offset = self.builder.ins().ishl_imm_u(opened, i64::from(ENTRY.ilog2()));
+        self.builder.ins().iadd(trail, offset)
+    }
+
+    pub(super) fn push(&mut self, state: usize, action: Action, link: Value) {
+        let (top, end) = (self.builder.use_var(self.top), self.argument(offset_of!(Frame, trail_end)));
+        self.goto_if(Equal, top, end, Label::Return(TRAIL_FULL));
+        let code = self.constant(Entry::code(state, action).into());
+        let (at, count) = (self.builder.use_var(self.at), self.get(state, Register::Count));
+        for (value, offset) in [(code, offset_of!(Entry, code) as i32), (at, AT), (count, COUNT), (link, LINK)] {
+            self.builder.ins().istore32(FLAGS, value, top, offset);
+        }
+        let top = self.builder.ins().iadd_imm_u(top, ENTRY);
+        self.builder.def_var(self.top, top);
+    }
+
+    /// Records `action` on the piece at the cursor, and moves past it.
+    pub(super) fn consume(&mut self, state: usize, action: Action) {
+        let zero = self.constant(0);
+        self.push(state, action, zero);
+        let at = self.builder.use_var(self.at);
+        let next = self.builder.ins().iadd_imm_u(at, 1);
+        self.builder.def_var(self.at, next);
+    }
+
+    /// The different members in the current round of `group`. It is kept only if it is bounded.
+    pub(super) fn variety(&mut self, group: usize) -> Value {
+        let round = self.round(group);
+        self.builder.ins().uload32(FLAGS, round, LINK)
+    }
+
+    /// Adds `change` to the variety of `group` if `others`, a member's other repetitions, is 0.
+    pub(super) fn change_variety(&mut self, group: usize, others: Value, change: i64) {
+        if self.group(group).bounds_variety() {
+            let (round, variety) = (self.round(group), self.variety(group));
+            let changed = self.builder.ins().iadd_imm_s(variety, change);
+            let variety = self.builder.ins().select(others, variety, changed);
+            self.builder.ins().istore32(FLAGS, variety, round, LINK);
+        }
+    }
+}
