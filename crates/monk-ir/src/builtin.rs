@@ -1,0 +1,100 @@
+//! What the compiler may know of a built-in.
+
+use crate::Type;
+
+crate::id!(pub BuiltinId);
+
+/// The table of built-ins, as it stands at this moment.
+pub trait Builtins {
+    /// The built-in that the global `name` holds, unless it has been redefined.
+    fn find(&self, name: &str) -> Option<(BuiltinId, &'static Signature)>;
+}
+
+#[derive(Debug)]
+pub struct Signature {
+    pub name: &'static str,
+    pub required: usize,
+    /// `None` if it takes any number of arguments.
+    pub most: Option<usize>,
+    pub result: Type,
+    /// Bit `n` is set if argument `n` is only read as text, so that the text of a path can stand for the path.
+    pub text_arguments: u32,
+    /// Whether it can run Monk code, and so collect garbage and redefine globals.
+    pub reenters: bool,
+    pub intrinsic: Option<Intrinsic>,
+}
+
+impl Signature {
+    pub fn accepts(&self, count: usize) -> bool {
+        count >= self.required && self.most.is_none_or(|most| count <= most)
+    }
+
+    pub fn reads_as_text(&self, argument: usize) -> bool {
+        argument < 32 && self.text_arguments >> argument & 1 == 1
+    }
+}
+
+/// An operation whose common case the tiers do in line. The built-in that
+/// declares it stays the definition: every other case calls that.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Intrinsic {
+    Arithmetic(Arithmetic),
+    Compare(Comparison),
+    CompareChars(Comparison),
+    IsZero,
+    Not,
+    /// Identity, and equality of numbers of one type.
+    Eqv,
+    /// Whether the argument has this type, with no coercion.
+    Is(Type),
+    Cons,
+    List,
+    Car,
+    Cdr,
+    SetCar,
+    SetCdr,
+    VectorLength,
+    VectorRef,
+    VectorSet,
+    StringLength,
+    StringRef,
+    StringEqual,
+    CharToInteger,
+    /// The built-in returns a list of a procedure and its arguments, which is then called in its place.
+    Apply,
+    /// The text at a path, as a new string.
+    Get,
+    /// Appends its first argument to a path, if the format is blank.
+    Copy,
+    /// As `Copy`, without trailing white space.
+    CopyStrip,
+    CountRepetitions,
+    HasData,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Quotient,
+    Remainder,
+    Modulo,
+}
+
+impl Arithmetic {
+    /// Whether it is defined on reals, and on more than two operands from the left.
+    pub fn is_field_operation(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
