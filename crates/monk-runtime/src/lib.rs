@@ -1,1 +1,47 @@
 //! Monk's values, heap, errors, interpreter and tiering.
+//!
+//! The heap moves objects, but only at safepoints: on entry to a procedure and
+//! at the end of a loop's round. So a [`Value`] is good for as long as the
+//! machine is only borrowed as `&Vm`. Across anything that takes `&mut Vm`,
+//! hold it by a [`Root`] or a [`Handle`].
+//!
+//! This crate does not know Cranelift. A code generator reads [`native`].
+
+// The macro that declares built-ins names this crate.
+extern crate self as monk_runtime;
+
+pub mod builtin;
+mod code;
+mod datum;
+mod equality;
+mod error;
+mod exception;
+mod files;
+mod globals;
+mod heap;
+mod interpreter;
+mod list;
+pub mod native;
+mod object;
+mod path;
+mod print;
+mod report;
+mod stack;
+mod tiering;
+mod value;
+mod vm;
+
+pub use error::{Error, Result, codes};
+pub use exception::Exception;
+pub use globals::Definition;
+pub use list::{ListEnd, ListItems};
+pub use monk_macros::builtins;
+pub use monk_syntax::{Number, Span};
+pub use object::{Foreign, Pair, Vector, View};
+pub use path::{Path, PathKey, PathShape, PathStep, QuotedPath};
+pub use print::{Style, write_real};
+pub use report::Warning;
+pub use stack::Root;
+pub use tiering::{JitMode, Stats};
+pub use value::{Char, Symbol, Value};
+pub use vm::{Handle, Options, Vm};

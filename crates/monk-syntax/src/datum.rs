@@ -69,6 +69,15 @@ impl Datum {
         self.as_symbol().is_some_and(|own| **own == *name)
     }
 
+    /// Whether a quasiquote would have anything to fill in here.
+    pub fn mentions_unquote(&self) -> bool {
+        match &self.kind {
+            Kind::List(items) | Kind::Vector(items) => items.iter().any(Datum::mentions_unquote),
+            Kind::Dotted(items, tail) => items.iter().chain([&**tail]).any(Datum::mentions_unquote),
+            _ => self.is_symbol("unquote") || self.is_symbol("unquote-splicing"),
+        }
+    }
+
     pub fn as_list(&self) -> Option<&[Datum]> {
         match &self.kind {
             Kind::List(items) => Some(items),

@@ -19,6 +19,19 @@ impl Span {
         self.source != SourceId::default()
     }
 
+    /// This span in one word, for code that records it at every call. A long span is
+    /// shortened, and one beyond a million sources or 256 MiB is lost.
+    pub fn to_word(self) -> u64 {
+        let (source, start) = (u64::from(self.source.0), u64::from(self.start));
+        let length = u64::from(self.end.saturating_sub(self.start)).min(0xFFFF);
+        if source >> 20 == 0 && start >> 28 == 0 { source << 44 | start << 16 | length } else { 0 }
+    }
+
+    pub fn from_word(word: u64) -> Span {
+        let start = (word >> 16) as u32 & 0xFFF_FFFF;
+        Span { source: SourceId((word >> 44) as u32), start, end: start + (word & 0xFFFF) as u32 }
+    }
+
     /// The bytes `start..end` of this span.
     pub fn part(self, start: usize, end: usize) -> Span {
         let at = |offset: usize| (self.start as usize + offset).min(self.end as usize) as u32;
@@ -60,6 +73,17 @@ impl Sources {
             self.sources.len() - 1
         });
         (SourceId(index as u32 + 1), self.sources[index].text.clone())
+    }
+
+    /// Where `word` first stands inside `span`, right after one of the bytes `after`.
+    pub fn find_within(&self, span: Span, after: &[u8], word: &str) -> Option<Span> {
+        let source = self.sources.get((span.source.0 as usize).checked_sub(1)?)?;
+        let text = source.text.get(span.start as usize..span.end as usize)?;
+        let is_whole = |end: usize| text.get(end).is_none_or(|next| b".[:) \t\r\n".contains(next));
+        let stands_at = |&at: &usize| {
+            after.contains(&text[at - 1]) && text[at..].starts_with(word.as_bytes()) && is_whole(at + word.len())
+        };
+        (1..text.len()).find(stands_at).map(|at| span.part(at, at + word.len()))
     }
 
     pub fn locate(&self, span: Span) -> Option<Location> {

@@ -11,15 +11,6 @@ fn marked(items: &[Datum]) -> Option<(&str, &Datum)> {
     matches!(keyword, "quasiquote" | "unquote" | "unquote-splicing").then_some((keyword, operand))
 }
 
-fn mentions_unquote(datum: &Datum) -> bool {
-    match &datum.kind {
-        Kind::List(items) | Kind::Vector(items) => items.iter().any(mentions_unquote),
-        Kind::Dotted(items, tail) => items.iter().any(mentions_unquote) || mentions_unquote(tail),
-        Kind::Symbol(name) => name.starts_with("unquote"),
-        _ => false,
-    }
-}
-
 impl Expander {
     pub(super) fn quasiquote(&mut self, form: &Form) -> Expanded {
         let [template] = form.exactly()?;
@@ -31,7 +22,7 @@ impl Expander {
     }
 
     fn template(&mut self, form: &Form, datum: &Datum, level: usize) -> Expanded {
-        if !mentions_unquote(datum) {
+        if !datum.mentions_unquote() {
             return Ok(self.constant(datum));
         }
         let null = form.expr(ExprKind::Constant(ConstantId::NULL));

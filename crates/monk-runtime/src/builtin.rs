@@ -1,0 +1,150 @@
+//! Declaring built-ins.
+//!
+//! A built-in is a Rust function in a `#[builtins]` module. Its argument
+//! checks, its signature for the compiler, its documentation and its tests all
+//! come from that one declaration.
+//!
+//! ```
+//! use monk_runtime::{Error, Options, Result, Vm, builtins};
+//!
+//! #[builtins]
+//! mod table {
+//!     use super::*;
+//!
+//!     /// How often `wanted`, by default a space, stands in `text`.
+//!     #[builtin(name = "tally", alias = "occurrences", example(r#"(tally "a b c")"#, gives = "2"))]
+//!     fn tally(text: &[u8], wanted: Option<monk_runtime::Char>) -> usize {
+//!         text.iter().filter(|byte| u32::from(**byte) == wanted.map_or(32, |c| c.0)).count()
+//!     }
+//! }
+//!
+//! # fn main() {
+//! let mut vm = Vm::new(&[table::BUILTINS], Options::default());
+//! assert_eq!(vm.eval_source("example", br#"(tally "a b c")"#).unwrap().as_fixnum(), Some(2));
+//! # }
+//! ```
+//!
+//! The parameters are types that implement [`FromArgument`], and the result one
+//! that implements [`IntoValue`]. A first parameter `&Vm` lets it allocate;
+//! nothing moves while it runs. With `&mut Vm` it can call Monk code, and must
+//! then hold its values by [`Vm::root`]. `inline = ` names an [`Intrinsic`],
+//! with which it must agree.
+#![allow(unsafe_code)]
+
+mod convert;
+
+use crate::{Error, Result, Value, Vm, codes};
+pub use convert::{FromArgument, IntoValue, Texts};
+pub use monk_ir::{Arithmetic, Comparison, Intrinsic, Signature, Type};
+
+pub struct Builtin {
+    pub signature: Signature,
+    pub aliases: &'static [&'static str],
+    pub parameters: &'static [(&'static str, Parameter)],
+    /// The lines of its doc comment.
+    pub documentation: &'static [&'static str],
+    pub examples: &'static [Example],
+    /// Takes the arguments on the stack, and gives the result or the mark of an error.
+    pub entry: extern "C" fn(&mut Vm, FirstArgument, usize) -> Value,
+}
+
+pub struct Example {
+    pub source: &'static str,
+    pub outcome: Outcome,
+}
+
+pub enum Outcome {
+    /// The value, as `write-exp` prints it.
+    Gives(&'static str),
+    Prints(&'static str),
+    Raises(u16),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parameter {
+    pub presence: Presence,
+    pub is_text: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Presence {
+    Required,
+    Optional,
+    /// Takes all the remaining arguments.
+    Rest,
+}
+
+/// Where the arguments start. Only the tiers make one, for arguments at the top of the stack.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct FirstArgument(pub(crate) *mut Value);
+
+#[doc(hidden)]
+pub const fn signature(
+    name: &'static str,
+    parameters: &[(&str, Parameter)],
+    result: Type,
+    reenters: bool,
+    intrinsic: Option<Intrinsic>,
+) -> Signature {
+    let most = Some(parameters.len());
+    let mut signature = Signature { name, required: 0, most, result, text_arguments: 0, reenters, intrinsic };
+    let mut position = 0;
+    while position < parameters.len() {
+        let Parameter { presence, is_text } = parameters[position].1;
+        let mut covered = 1;
+        match presence {
+            Presence::Required => signature.required = position + 1,
+            Presence::Optional => {}
+            Presence::Rest => (signature.most, covered) = (None, u32::MAX),
+        }
+        signature.text_arguments |= if is_text { covered << position } else { 0 };
+        position += 1;
+    }
+    signature
+}
+
+#[doc(hidden)]
+#[inline(always)]
+pub fn run_leaf(
+    vm: &mut Vm,
+    name: &'static str,
+    first: FirstArgument,
+    count: usize,
+    body: impl for<'a> FnOnce(&'a Vm, &'a [Value]) -> Result<Value>,
+) -> Value {
+    // SAFETY: the tier put `count` values there, and nothing writes the stack while the machine is shared.
+    let arguments = unsafe { std::slice::from_raw_parts(first.0, count) };
+    body(vm, arguments).unwrap_or_else(|error| vm.fail(error.by(name)))
+}
+
+#[doc(hidden)]
+pub fn run_reentrant(
+    vm: &mut Vm,
+    name: &'static str,
+    first: FirstArgument,
+    count: usize,
+    body: impl FnOnce(&mut Vm, &[Value]) -> Result<Value>,
+) -> Value {
+    // SAFETY: the tier put `count` values there. They are copied, as a collection rewrites the stack.
+    let arguments = unsafe { std::slice::from_raw_parts(first.0, count) }.to_vec();
+    vm.stack.top = first.0.wrapping_add(count);
+    body(vm, &arguments).unwrap_or_else(|error| vm.fail(error.by(name)))
+}
+
+impl Builtin {
+    #[cold]
+    pub(crate) fn wrong_count(&self, count: usize) -> Error {
+        let Signature { name, required, most, .. } = self.signature;
+        let (code, wanted) = match most {
+            None => (codes::TOO_FEW, format!("{required} or more arguments")),
+            Some(most) if most == required => (codes::WRONG_COUNT, count_of_arguments(required)),
+            Some(most) => (codes::COUNT_OUT_OF_RANGE, format!("{required} to {most} arguments")),
+        };
+        Error::new(code, format!("takes {wanted}, not {count}")).by(name)
+    }
+}
+
+pub(crate) fn count_of_arguments(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,180 @@
+//! The Rust types that built-ins take and give.
+
+use super::{Parameter, Presence, Type};
+use crate::{Char, Error, Number, Pair, Path, Result, Symbol, Value, Vector, Vm, codes};
+use monk_event::Event;
+use monk_syntax::parse_number;
+use std::cell::RefCell;
+
+impl Vm {
+    /// The error for argument number `position`, from 0, when it is not what was `wanted`.
+    #[cold]
+    pub fn bad_argument(&self, code: u16, position: usize, wanted: &str, found: Value) -> Error {
+        Error::new(code, format!("argument {} must be {wanted}, not {}", position + 1, self.describe(found)))
+    }
+
+    /// The bytes of a string, or a copy of the text at a path.
+    #[inline]
+    pub fn to_text(&self, value: Value) -> Result<Option<&[u8]>> {
+        match self.as_path(value) {
+            Some(path) => Ok(self.as_string(path.read(|text| self.string(text))??)),
+            None => Ok(self.as_string(value)),
+        }
+    }
+
+    /// The number that `value` is, or that a string or the text at a path spells.
+    #[inline]
+    pub fn to_number(&self, value: Value) -> Result<Option<Number>> {
+        match self.as_number(value) {
+            Some(number) => Ok(Some(number)),
+            None => Ok(self.to_text(value)?.and_then(|text| parse_number(text.trim_ascii(), 10))),
+        }
+    }
+
+    /// As [`Self::to_number`], for an integer or a whole real.
+    #[inline]
+    pub fn to_integer(&self, value: Value) -> Result<Option<i64>> {
+        Ok(self.to_number(value)?.and_then(|number| match number {
+            Number::Int(int) => Some(int),
+            Number::Real(real) => Some(real as i64).filter(|int| *int as f64 == real && *int != i64::MAX),
+        }))
+    }
+}
+
+pub trait FromArgument<'vm, 'stack>: Sized {
+    const PARAMETER: Parameter = Parameter { presence: Presence::Required, is_text: false };
+
+    /// The caller has checked the number of arguments against [`Self::PARAMETER`].
+    fn from_argument(vm: &'vm Vm, arguments: &'stack [Value], position: usize) -> Result<Self>;
+}
+
+macro_rules! checked_argument {
+    ($type:ty, $is_text:literal, $code:ident, $wanted:literal, |$vm:ident, $value:ident| $convert:expr) => {
+        impl<'vm> FromArgument<'vm, '_> for $type {
+            const PARAMETER: Parameter = Parameter { presence: Presence::Required, is_text: $is_text };
+
+            #[inline]
+            fn from_argument($vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
+                let $value = arguments[position];
+                $convert.ok_or_else(|| $vm.bad_argument(codes::$code, position, $wanted, $value))
+            }
+        }
+    };
+}
+
+checked_argument!(&'vm [u8], true, NOT_STRING, "a string", |vm, value| vm.to_text(value)?);
+checked_argument!(i64, false, NOT_INTEGER, "an integer", |vm, value| vm.to_integer(value)?);
+checked_argument!(Number, false, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?);
+checked_argument!(f64, false, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?.map(Number::to_real));
+checked_argument!(Char, false, NOT_CHAR, "a character", |vm, value| value.as_char());
+checked_argument!(Symbol, false, NOT_SYMBOL, "a symbol", |vm, value| value.as_symbol());
+checked_argument!(Pair<'vm>, false, NOT_PAIR, "a pair", |vm, value| vm.as_pair(value));
+checked_argument!(Vector<'vm>, false, NOT_VECTOR, "a vector", |vm, value| vm.as_vector(value));
+checked_argument!(Path<'vm>, false, NOT_PATH, "a path", |vm, value| vm.as_path(value));
+checked_argument!(&'vm RefCell<Event>, false, NOT_EVENT, "an event map", |vm, value| vm.as_event(value));
+
+impl FromArgument<'_, '_> for Value {
+    #[inline]
+    fn from_argument(_: &Vm, arguments: &[Value], position: usize) -> Result<Self> {
+        Ok(arguments[position])
+    }
+}
+
+impl<'vm, 'stack, T: FromArgument<'vm, 'stack>> FromArgument<'vm, 'stack> for Option<T> {
+    const PARAMETER: Parameter = Parameter { presence: Presence::Optional, ..T::PARAMETER };
+
+    #[inline]
+    fn from_argument(vm: &'vm Vm, arguments: &'stack [Value], position: usize) -> Result<Self> {
+        (position < arguments.len()).then(|| T::from_argument(vm, arguments, position)).transpose()
+    }
+}
+
+impl<'stack> FromArgument<'_, 'stack> for &'stack [Value] {
+    const PARAMETER: Parameter = Parameter { presence: Presence::Rest, is_text: false };
+
+    #[inline]
+    fn from_argument(_: &Vm, arguments: &'stack [Value], position: usize) -> Result<Self> {
+        Ok(arguments.get(position..).unwrap_or_default())
+    }
+}
+
+/// The remaining arguments, each of which must be a string or a path.
+#[derive(Clone)]
+pub struct Texts<'a> {
+    vm: &'a Vm,
+    arguments: &'a [Value],
+    position: usize,
+}
+
+impl<'a> FromArgument<'a, 'a> for Texts<'a> {
+    const PARAMETER: Parameter = Parameter { presence: Presence::Rest, is_text: true };
+
+    #[inline]
+    fn from_argument(vm: &'a Vm, arguments: &'a [Value], position: usize) -> Result<Self> {
+        Ok(Texts { vm, arguments, position })
+    }
+}
+
+impl<'a> Iterator for Texts<'a> {
+    type Item = Result<&'a [u8]>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.position += 1;
+        Option::from_argument(self.vm, self.arguments, self.position - 1).transpose()
+    }
+}
+
+pub trait IntoValue {
+    /// The compiler relies on this.
+    const TYPE: Type;
+
+    fn into_value(self, vm: &Vm) -> Result<Value>;
+}
+
+macro_rules! result {
+    ($type:ty, $known:ident, |$vm:pat_param, $result:pat_param| $convert:expr) => {
+        impl IntoValue for $type {
+            const TYPE: Type = Type::$known;
+
+            #[inline]
+            fn into_value(self, $vm: &Vm) -> Result<Value> {
+                let $result = self;
+                Ok($convert)
+            }
+        }
+    };
+}
+
+result!(Value, ANY, |_, value| value);
+result!((), VOID, |_, ()| Value::UNSPECIFIED);
+result!(bool, BOOL, |_, truth| truth.into());
+result!(Char, CHAR, |_, character| character.into());
+result!(Symbol, SYMBOL, |_, symbol| symbol.into());
+result!(i64, INT, |vm, int| vm.int(int));
+result!(usize, INT, |vm, count| vm.int(count as i64));
+result!(f64, REAL, |vm, real| vm.real(real));
+result!(Vec<u8>, STRING, |vm, bytes| vm.string(&bytes)?);
+result!(Number, NUMBER, |vm, number| match number {
+    Number::Int(int) => vm.int(int),
+    Number::Real(real) => vm.real(real),
+});
+
+/// `None` is `#f`.
+impl<T: IntoValue> IntoValue for Option<T> {
+    const TYPE: Type = T::TYPE.or(Type::FALSE);
+
+    #[inline]
+    fn into_value(self, vm: &Vm) -> Result<Value> {
+        self.map_or(Ok(Value::FALSE), |result| result.into_value(vm))
+    }
+}
+
+impl<T: IntoValue> IntoValue for Result<T> {
+    const TYPE: Type = T::TYPE;
+
+    #[inline]
+    fn into_value(self, vm: &Vm) -> Result<Value> {
+        self?.into_value(vm)
+    }
+}

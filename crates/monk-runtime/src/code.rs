@@ -1,0 +1,190 @@
+//! Code as the machine keeps it.
+//!
+//! A [`Unit`] is one expanded form, with a [`Procedure`] for each lambda. A
+//! procedure is lowered to [`Code`] at its first call, and again if a built-in
+//! that it uses is redefined.
+//!
+//! Invariant: a closure keeps its whole unit alive, and a frame keeps its
+//! closure. So the parts of a unit refer to each other by plain addresses.
+#![allow(unsafe_code)]
+
+use crate::heap::header::{Header, Kind, field};
+use crate::interpreter::Bytecode;
+use crate::path::PathSite;
+use crate::tiering::NativeCode;
+use crate::{Result, Value, Vm};
+use monk_ir::*;
+use monk_syntax::Datum;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// How many arguments compiled code passes in registers.
+pub const REGISTER_ARGUMENTS: usize = 4;
+
+pub struct Unit {
+    pub program: Program,
+    /// The program's constants, then the objects embedded in its source.
+    pub constants: Box<[Cell<Value>]>,
+    pub procedures: Box<[Procedure]>,
+    pub(crate) is_marked: Cell<bool>,
+}
+
+#[repr(C)]
+pub struct Procedure {
+    /// What compiled callers jump to: its native code, or a stub that interprets it.
+    pub(crate) entry: Cell<*const u8>,
+    pub(crate) is_native: Cell<bool>,
+    /// Calls and rounds of loops that remain before it is compiled.
+    pub(crate) fuel: Cell<i32>,
+    /// Null until it is lowered, and when that is out of date.
+    pub(crate) current: Cell<*const Code>,
+    /// The header of its closures.
+    pub header: Header,
+    id: LambdaId,
+    unit: *const Unit,
+    /// Earlier versions stay, as frames may still run them.
+    pub(crate) versions: RefCell<Vec<Rc<Code>>>,
+}
+
+pub struct Code {
+    pub function: Function,
+    pub liveness: Liveness,
+    pub slots: Slots,
+    /// The slots of its frame.
+    pub frame_size: usize,
+    /// The slots of its frame, and those of the arguments that it passes.
+    pub extent: usize,
+    pub(crate) bytecode: Bytecode,
+    pub(crate) feedback: Box<[Cell<Feedback>]>,
+    paths: Box<[Option<Box<PathSite>>]>,
+    /// Rounds of loops since it was last called.
+    pub(crate) rounds: Cell<u32>,
+    pub(crate) native: RefCell<Vec<Rc<NativeCode>>>,
+    procedure: *const Procedure,
+}
+
+impl Procedure {
+    pub const ENTRY_OFFSET: usize = std::mem::offset_of!(Procedure, entry);
+
+    pub fn unit(&self) -> &Unit {
+        // SAFETY: the unit holds this procedure.
+        unsafe { &*self.unit }
+    }
+
+    pub fn lambda(&self) -> &Lambda {
+        &self.unit().program.lambdas[self.id.index()]
+    }
+
+    /// Its code, which is lowered now if need be.
+    pub(crate) fn code(&self, vm: &Vm) -> &Code {
+        if self.current.get().is_null() {
+            let code = Rc::new(Code::new(vm, self));
+            self.current.set(Rc::as_ptr(&code));
+            self.versions.borrow_mut().push(code);
+        }
+        // SAFETY: it is in `versions`, from which nothing is removed.
+        unsafe { &*self.current.get() }
+    }
+}
+
+impl Code {
+    fn new(vm: &Vm, procedure: &Procedure) -> Code {
+        let function = lower(&procedure.unit().program, procedure.id, vm);
+        let liveness = Liveness::new(&function);
+        let slots = Slots::new(&function, &liveness);
+        // One more slot is scratch. The least size bounds the machine stack that compiled frames take.
+        let frame_size = (slots.count as usize + 1).max(REGISTER_ARGUMENTS);
+        let operands = function.insts.iter().map(|inst| inst.operands.len());
+        let widest_call = operands.fold(REGISTER_ARGUMENTS, usize::max) + 1;
+        vm.stack.widest_call.update(|widest| widest.max(widest_call));
+        let site = |inst: &Inst| {
+            if let Op::Path(path) = &inst.op { Some(Box::new(PathSite::new(path.clone()))) } else { None }
+        };
+        Code {
+            bytecode: Bytecode::new(vm, &function, &slots),
+            feedback: vec![Cell::default(); function.insts.len()].into(),
+            paths: function.insts.iter().map(site).collect(),
+            extent: frame_size + widest_call,
+            rounds: Cell::new(0),
+            native: RefCell::default(),
+            procedure,
+            frame_size,
+            function,
+            liveness,
+            slots,
+        }
+    }
+
+    pub fn procedure(&self) -> &Procedure {
+        // SAFETY: the procedure holds this code.
+        unsafe { &*self.procedure }
+    }
+
+    pub fn unit(&self) -> &Unit {
+        self.procedure().unit()
+    }
+
+    pub(crate) fn is_current(&self) -> bool {
+        std::ptr::eq(self.procedure().current.get(), self)
+    }
+
+    pub fn path_site(&self, inst: InstId) -> Option<&PathSite> {
+        self.paths[inst.index()].as_deref()
+    }
+}
+
+fn closure_header(lambda: &Lambda) -> Header {
+    let kind = if lambda.quotes { Kind::QuotingClosure } else { Kind::Closure };
+    let arity = u16::try_from(lambda.parameter_count()).ok().filter(|_| !lambda.has_rest);
+    Header::new(kind, arity.unwrap_or(Header::ANY_ARITY), field::CAPTURES + lambda.capture_count())
+}
+
+impl Vm {
+    /// A procedure of no arguments that evaluates `datum`, where `captures` hold the variables of `environment`.
+    pub(crate) fn compile(
+        &self,
+        datum: &Datum,
+        embedded: &[Value],
+        environment: &Environment,
+        captures: &[Value],
+        is_source: bool,
+    ) -> Result<Value> {
+        let program = expand(datum, environment);
+        let constants = program.constants.iter().map(|constant| match constant {
+            Constant::Unspecified => Ok(Value::UNSPECIFIED),
+            Constant::Unbound => Ok(Value::UNBOUND),
+            Constant::Datum(datum) => self.literal(datum, &|index| embedded[index as usize]),
+        });
+        let constants = constants.chain(embedded.iter().copied().map(Ok)).map(|value| value.map(Cell::new));
+        let constants = constants.collect::<Result<_>>()?;
+        let unit = Rc::new_cyclic(|unit: &std::rc::Weak<Unit>| {
+            let procedures = program.lambdas.iter().enumerate().map(|(index, lambda)| Procedure {
+                entry: Cell::new(self.tiers.interpreter_entry()),
+                is_native: Cell::new(false),
+                fuel: Cell::new(self.tiers.first_fuel(is_source)),
+                current: Cell::new(std::ptr::null()),
+                header: closure_header(lambda),
+                id: LambdaId::new(index),
+                unit: unit.as_ptr(),
+                versions: RefCell::default(),
+            });
+            Unit { procedures: procedures.collect(), program, constants, is_marked: Cell::new(false) }
+        });
+        let main = self.closure(&unit.procedures[LambdaId::MAIN.index()], captures.iter().copied());
+        self.heap.adopt(unit);
+        Ok(main)
+    }
+
+    /// Stops all code from taking the global of this built-in for the built-in.
+    pub(crate) fn withdraw_builtin(&self, id: BuiltinId) {
+        for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
+            for code in procedure.versions.borrow().iter().filter(|code| code.function.builtins.contains(&id)) {
+                code.bytecode.generalise(&code.function, id);
+                code.native.borrow().iter().for_each(|native| self.invalidate(native));
+                if code.is_current() {
+                    procedure.current.set(std::ptr::null());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Between source data and values: literals go one way, and `eval` and definitions the other.
+
+use crate::{Char, Error, ListEnd, QuotedPath, Result, Value, View, Vm, codes};
+use monk_syntax::{Datum, Kind, MAX_NESTING};
+
+impl Vm {
+    /// `datum` as a literal. `embedded` holds the objects that it stands in for.
+    pub(crate) fn literal(&self, datum: &Datum, embedded: &dyn Fn(u32) -> Value) -> Result<Value> {
+        let all = |items: &[Datum]| items.iter().map(|item| self.literal(item, embedded)).collect::<Result<Vec<_>>>();
+        let onto =
+            |items: Vec<Value>, tail| items.into_iter().rfold(tail, |rest, item| self.freeze(self.cons(item, rest)));
+        Ok(match &datum.kind {
+            Kind::Bool(truth) => (*truth).into(),
+            Kind::Int(int) => self.int(*int),
+            Kind::Real(real) => self.real(*real),
+            Kind::Char(code) => Char(*code).into(),
+            Kind::String(bytes) => self.freeze(self.string(bytes)?),
+            Kind::Symbol(name) => self.symbol(name).into(),
+            Kind::Keyword(name) => Value::keyword(self.symbol(name)),
+            Kind::List(items) => onto(all(items)?, Value::NULL),
+            Kind::Dotted(items, tail) => onto(all(items)?, self.literal(tail, embedded)?),
+            Kind::Vector(items) => self.freeze(self.vector(all(items)?.into_iter())?),
+            Kind::Path(path) => self.foreign(QuotedPath(path.clone())),
+            Kind::Embedded(index) => embedded(*index),
+        })
+    }
+
+    /// `value` as data. An object with no written form stands as its index in `embedded`, to which it is added.
+    pub fn to_datum(&self, value: Value, embedded: &mut Vec<Value>) -> Result<Datum> {
+        Conversion { vm: self, embedded, keeps_identity: false }.datum(value, 0)
+    }
+
+    /// As [`Self::to_datum`], but strings and quoted data are embedded too, so `eval` gives back the same objects.
+    pub(crate) fn to_code(&self, value: Value, embedded: &mut Vec<Value>) -> Result<Datum> {
+        Conversion { vm: self, embedded, keeps_identity: true }.datum(value, 0)
+    }
+}
+
+struct Conversion<'a> {
+    vm: &'a Vm,
+    embedded: &'a mut Vec<Value>,
+    keeps_identity: bool,
+}
+
+impl Conversion<'_> {
+    fn datum(&mut self, value: Value, depth: usize) -> Result<Datum> {
+        if depth > MAX_NESTING {
+            return Err(Error::new(codes::INVALID_SYNTAX, "the data is nested too deeply"));
+        }
+        let vm = self.vm;
+        let kind = match vm.view(value) {
+            View::Bool(truth) => Kind::Bool(truth),
+            View::Int(int) => Kind::Int(int),
+            View::Real(real) => Kind::Real(real),
+            View::Char(character) => Kind::Char(character.0),
+            View::Symbol(symbol) => Kind::Symbol(vm.name_of(symbol)),
+            View::Keyword(symbol) => Kind::Keyword(vm.name_of(symbol)),
+            View::Null | View::Pair(_) => return self.list(value, depth),
+            View::String(bytes) if !self.keeps_identity => Kind::String(bytes.into()),
+            View::Vector(vector) if !(self.keeps_identity && depth == 0) => {
+                Kind::Vector(vector.iter().map(|item| self.datum(item, depth + 1)).collect::<Result<_>>()?)
+            }
+            _ => vm.as_foreign(value).map_or_else(|| self.embed(value), |QuotedPath(path)| Kind::Path(path.clone())),
+        };
+        Ok(Datum::new(kind, vm.site()))
+    }
+
+    fn embed(&mut self, value: Value) -> Kind {
+        self.embedded.push(value);
+        Kind::Embedded(self.embedded.len() as u32 - 1)
+    }
+
+    fn list(&mut self, list: Value, depth: usize) -> Result<Datum> {
+        let (vm, span) = (self.vm, self.vm.site());
+        let mut walk = vm.items(list);
+        let items: Vec<Value> = walk.by_ref().collect();
+        if let ([head, quoted], ListEnd::Proper, true) = (&*items, walk.end(), self.keeps_identity)
+            && *head == vm.symbol("quote").into()
+            && quoted.is_on_heap()
+            && !self.holds_unquote(*quoted)
+        {
+            let parts = [self.datum(*head, depth)?, Datum::new(self.embed(*quoted), span)];
+            return Ok(Datum::new(Kind::List(parts.into()), span));
+        }
+        let data = items.into_iter().map(|item| self.datum(item, depth + 1)).collect::<Result<Vec<_>>>()?;
+        match walk.end() {
+            ListEnd::Proper => Ok(Datum::new(Kind::List(data.into()), span)),
+            ListEnd::Dotted(tail) => Ok(Datum::with_tail(data, self.datum(tail, depth + 1)?, span)),
+            ListEnd::Circular => Err(Error::new(codes::NOT_PROPER_LIST, "the list is circular")),
+        }
+    }
+
+    /// Whether quoted data might be a template of a quasiquote around it, which the expander must see into.
+    fn holds_unquote(&self, value: Value) -> bool {
+        self.vm.to_datum(value, &mut Vec::new()).is_ok_and(|datum| datum.mentions_unquote())
+    }
+}

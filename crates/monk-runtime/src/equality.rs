@@ -1,0 +1,50 @@
+//! `eqv?` and `equal?`, which `case` needs as much as the built-ins do.
+
+use crate::{Number, Value, View, Vm};
+use rustc_hash::FxHashSet;
+
+/// After this many steps, compared objects are remembered, so that circular data ends too.
+const TRUSTING_STEPS: usize = 1 << 16;
+
+impl Vm {
+    /// Numbers compare by value, since compiled code may box one number twice.
+    #[inline]
+    pub fn is_eqv(&self, left: Value, right: Value) -> bool {
+        left == right
+            || match (self.as_number(left), self.as_number(right)) {
+                (Some(Number::Int(left)), Some(Number::Int(right))) => left == right,
+                (Some(Number::Real(left)), Some(Number::Real(right))) => {
+                    left == right || left.is_nan() && right.is_nan()
+                }
+                _ => false,
+            }
+    }
+
+    pub fn is_equal(&self, left: Value, right: Value) -> bool {
+        let mut waiting = Vec::new();
+        let mut compared = FxHashSet::default();
+        let mut next = Some((left, right));
+        let mut steps = 0;
+        while let Some((left, right)) = next.take().or_else(|| waiting.pop()) {
+            steps += 1;
+            if steps > TRUSTING_STEPS && left.is_on_heap() && !compared.insert((left, right)) {
+                continue;
+            }
+            match (self.view(left), self.view(right)) {
+                (View::Pair(left), View::Pair(right)) => {
+                    waiting.push((left.cdr(), right.cdr()));
+                    next = Some((left.car(), right.car()));
+                }
+                (View::Vector(left), View::Vector(right)) if left.length() == right.length() => {
+                    waiting.extend(left.iter().zip(right.iter()));
+                }
+                (View::String(left), View::String(right)) if left == right => {}
+                (View::Path(left), View::Path(right)) if left.is_same_place(right) => {}
+                (View::Procedure, _) => return false,
+                _ if self.is_eqv(left, right) => {}
+                _ => return false,
+            }
+        }
+        true
+    }
+}

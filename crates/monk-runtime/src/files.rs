@@ -1,0 +1,66 @@
+//! Finds and loads the files that rules name.
+
+use crate::{Error, Result, Value, Vm, codes};
+use std::path::{Component, Path, PathBuf};
+
+/// `name` under `folder`, taking each part in whatever letter case it has there.
+fn find_ignoring_case(folder: &Path, name: &Path) -> Option<PathBuf> {
+    name.components().try_fold(folder.to_owned(), |found, part| {
+        let exact = found.join(part);
+        let Component::Normal(wanted) = part else { return Some(exact) };
+        if exact.exists() {
+            return Some(exact);
+        }
+        let listed = if found.as_os_str().is_empty() { Path::new(".") } else { &found };
+        let names = listed.read_dir().ok()?.filter_map(|entry| Some(entry.ok()?.file_name()));
+        names.filter(|name| name.eq_ignore_ascii_case(wanted)).min().map(|name| found.join(name))
+    })
+}
+
+#[cfg(unix)]
+fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+fn cannot_open(path: &Path, reason: impl std::fmt::Display) -> Error {
+    Error::new(codes::CANNOT_OPEN, format!("cannot open \"{}\": {reason}", path.display()))
+}
+
+impl Vm {
+    /// Looks in the current folder, beside the files that are being loaded and the first that was, and along
+    /// the load path. Rules written on Windows may spell a name in another case, or with backslashes.
+    pub fn find_file(&self, name: &[u8]) -> Result<PathBuf> {
+        let beside = self.loading.iter().rev().chain(&self.first_loaded).filter_map(|file| file.parent());
+        let along = self.load_path.iter().map(PathBuf::as_path);
+        let folders: Vec<&Path> = std::iter::once(Path::new("")).chain(beside).chain(along).collect();
+        let exact = path_from_bytes(name);
+        let slashed: Vec<u8> = name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect();
+        let loose = folders.iter().filter_map(|folder| find_ignoring_case(folder, &path_from_bytes(&slashed)));
+        let found = folders.iter().map(|folder| folder.join(&exact)).chain(loose).find(|path| path.is_file());
+        found.ok_or_else(|| cannot_open(&exact, "there is no such file"))
+    }
+
+    pub fn read_file(&self, path: &Path) -> Result<Vec<u8>> {
+        std::fs::read(path).map_err(|error| cannot_open(path, error))
+    }
+
+    /// Evaluates the forms of a file, and gives the value of the last.
+    pub fn load_file(&mut self, path: &Path) -> Result<Value> {
+        /// A file that loads itself should fail long before it has filled the stack.
+        const MOST_NESTED: usize = 200;
+        if self.loading.len() >= MOST_NESTED {
+            return Err(Error::new(codes::STACK_OVERFLOW, "files load each other without end"));
+        }
+        let text = self.read_file(path)?;
+        self.first_loaded.get_or_insert_with(|| path.to_owned());
+        self.loading.push(path.to_owned());
+        let result = self.eval_source(&path.to_string_lossy(), &text);
+        self.loading.pop();
+        result
+    }
+}

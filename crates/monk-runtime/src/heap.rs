@@ -1,0 +1,153 @@
+//! A generational copying heap.
+//!
+//! Allocation never collects. When the nursery is full it goes on in the old
+//! space and asks for a collection, which the next safepoint makes. So neither
+//! built-ins nor compiled code need to root what they hold while they allocate.
+//!
+//! Invariant: an old object points to a young one only if it was allocated
+//! since the last collection, or through a slot in `remembered`.
+#![allow(unsafe_code)]
+
+mod collect;
+pub(crate) mod header;
+pub(crate) mod space;
+
+use crate::Value;
+use crate::code::Unit;
+use crate::native::Registers;
+use space::{Memory, Space};
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+pub const NURSERY_WORDS: usize = 1 << 18;
+/// No object is smaller: it needs room to say where it has moved.
+pub(crate) const MIN_WORDS: usize = 2;
+const MIN_OLD_LIMIT: usize = 1 << 21;
+/// What a unit of code counts for, in words, when deciding to collect.
+const UNIT_WEIGHT: usize = 512;
+/// A stack up to this deep is searched at every safepoint under stress.
+const SHALLOW_STACK_WORDS: usize = 4096;
+
+/// A Rust object that dies with the heap object that points to it.
+struct Owned {
+    holder: Value,
+    weight: usize,
+    _object: Rc<dyn Any>,
+}
+
+pub(crate) struct Heap {
+    registers: Rc<Registers>,
+    nursery: Memory,
+    old: RefCell<Space>,
+    remembered: RefCell<Vec<*mut Value>>,
+    young_owned: RefCell<Vec<Owned>>,
+    old_owned: Vec<Owned>,
+    pub units: RefCell<Vec<Rc<Unit>>>,
+    /// How many of the units were there at the last collection.
+    old_units: usize,
+    /// The weight of `old_owned`.
+    old_weight: usize,
+    /// Words taken outside the nursery since the last collection.
+    pressure: Cell<usize>,
+    /// How much pressure to bear first, so that searching a deep stack takes a bounded share of the time.
+    patience: usize,
+    /// The size of the old generation at which it is collected too.
+    old_limit: usize,
+    pub is_collection_due: Cell<bool>,
+    is_stressed: bool,
+    pub collections: u64,
+}
+
+impl Heap {
+    pub fn new(registers: Rc<Registers>, is_stressed: bool) -> Heap {
+        let heap = Heap {
+            registers,
+            nursery: Memory::new(NURSERY_WORDS, false),
+            old: RefCell::default(),
+            remembered: RefCell::default(),
+            young_owned: RefCell::default(),
+            old_owned: Vec::new(),
+            units: RefCell::default(),
+            old_units: 0,
+            old_weight: 0,
+            pressure: Cell::new(0),
+            patience: 0,
+            old_limit: MIN_OLD_LIMIT,
+            is_collection_due: Cell::new(false),
+            is_stressed,
+            collections: 0,
+        };
+        heap.empty_nursery();
+        heap
+    }
+
+    fn empty_nursery(&self) {
+        self.registers.heap_next.set(self.nursery.start);
+        // Under stress every allocation takes the slow path, which asks for a collection.
+        self.registers.heap_limit.set(if self.is_stressed { self.nursery.start } else { self.nursery.end() });
+    }
+
+    pub fn nursery_start(&self) -> usize {
+        self.nursery.start as usize
+    }
+
+    /// Room for `words` words, at least [`MIN_WORDS`], which must be filled before the next safepoint.
+    #[inline]
+    pub fn allocate(&self, words: usize) -> *mut Value {
+        self.allocate_below(self.registers.heap_limit.get(), words).unwrap_or_else(|| self.allocate_slowly(words))
+    }
+
+    #[inline]
+    fn allocate_below(&self, limit: *mut Value, words: usize) -> Option<*mut Value> {
+        let end = self.registers.heap_next.get().wrapping_add(words);
+        (end <= limit).then(|| self.registers.heap_next.replace(end))
+    }
+
+    #[cold]
+    fn allocate_slowly(&self, words: usize) -> *mut Value {
+        self.press(words, 0);
+        self.allocate_below(self.nursery.end(), words).unwrap_or_else(|| self.old.borrow_mut().allocate(words))
+    }
+
+    /// Counts `words` towards a collection, which is due once they pass `allowance`.
+    fn press(&self, words: usize, allowance: usize) {
+        self.pressure.update(|pressure| pressure + words);
+        if self.pressure.get() > self.patience + allowance {
+            self.is_collection_due.set(true);
+            self.registers.stack_limit.set(std::ptr::null_mut());
+        }
+    }
+
+    #[inline]
+    fn is_young(&self, address: usize) -> bool {
+        address.wrapping_sub(self.nursery_start()) < NURSERY_WORDS * size_of::<Value>()
+    }
+
+    /// Stores `value` in a field of an object.
+    #[inline]
+    pub fn store(&self, slot: &Cell<Value>, value: Value) {
+        slot.set(value);
+        if self.is_young(value.bits() as usize) && !self.is_young(slot.as_ptr() as usize) {
+            self.remember(slot.as_ptr());
+        }
+    }
+
+    #[cold]
+    pub fn remember(&self, slot: *mut Value) {
+        self.remembered.borrow_mut().push(slot);
+        self.press(1, NURSERY_WORDS);
+    }
+
+    /// Keeps `object` for as long as `holder` lives. `weight` is about how many words it holds.
+    pub fn own(&self, holder: Value, object: Rc<dyn Any>, weight: usize) {
+        self.young_owned.borrow_mut().push(Owned { holder, weight, _object: object });
+        self.press(weight, NURSERY_WORDS);
+    }
+
+    /// Keeps `unit` for as long as one of its closures lives.
+    pub fn adopt(&self, unit: Rc<Unit>) {
+        self.units.borrow_mut().push(unit);
+        self.press(UNIT_WEIGHT, NURSERY_WORDS);
+    }
+}

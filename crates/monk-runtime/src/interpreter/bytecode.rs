@@ -1,0 +1,214 @@
+//! The IR in a form that is quick to dispatch on.
+//!
+//! Only the common case of the common operations has an instruction. All else
+//! is `Generic`, which runs the IR instruction that it came from, and which any
+//! other instruction falls back on. So each operation is defined once.
+
+use crate::Vm;
+use crate::builtin::Builtin;
+use crate::globals::Global;
+use monk_ir::*;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// A slot of the frame.
+pub(super) type Slot = u32;
+
+/// A slot, or a constant of the unit. The low bit says which.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Source(pub u32);
+
+impl Source {
+    pub fn slot(slot: Slot) -> Source {
+        Source(slot << 1)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Instruction {
+    Generic,
+    Move(Slot, Source),
+    Capture(Slot, u32),
+    Global(Slot, *const Global),
+    SetGlobal(Source, *const Global),
+    Unbox(Slot, Source),
+    SetBox(Source, Source),
+    Add(Slot, Source, Source),
+    Subtract(Slot, Source, Source),
+    Arithmetic(Arithmetic, Slot, Source, Source),
+    /// The first field has a bit for each of less, equal and greater that makes it true.
+    Compare(u8, Slot, Source, Source),
+    IsNull(Slot, Source),
+    Quotes(Slot, Source),
+    Cons(Slot, Source, Source),
+    Car(Slot, Source),
+    Cdr(Slot, Source),
+    /// The last field of these three is an index into `calls`.
+    Builtin(Slot, u32),
+    Call(Slot, u32),
+    TailCall(u32),
+    Jump(u32),
+    /// A jump back to the header of a loop.
+    Repeat(u32, BlockId),
+    /// Jumps if the truth of the source is as given.
+    JumpIf(bool, Source, u32),
+    Return(Source),
+}
+
+pub(super) struct CallSite {
+    pub operands: Box<[Source]>,
+    pub builtin: Option<&'static Builtin>,
+    pub site: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Bytecode {
+    pub(super) instructions: Vec<Cell<Instruction>>,
+    /// For each instruction, the one of the IR that it came from.
+    pub(super) origins: Vec<InstId>,
+    /// For each instruction of the IR, where its code starts.
+    pub(super) starts: Vec<u32>,
+    pub(super) calls: Vec<CallSite>,
+}
+
+impl Bytecode {
+    pub fn new(vm: &Vm, function: &Function, slots: &Slots) -> Bytecode {
+        let bytecode = Bytecode { starts: vec![0; function.insts.len()], ..Bytecode::default() };
+        let mut encoder = Encoder { vm, function, slots, bytecode, origin: InstId(0) };
+        let mut order: Vec<BlockId> = function.block_ids().collect();
+        order.sort_by_key(|block| function.block(*block).is_cold);
+        for (position, &block) in order.iter().enumerate() {
+            for id in function.block(block).inst_ids() {
+                encoder.origin = id;
+                encoder.bytecode.starts[id.index()] = encoder.bytecode.instructions.len() as u32;
+                encoder.encode(function.inst(id), block, order.get(position + 1).copied());
+            }
+        }
+        encoder.bytecode.link(function);
+        encoder.bytecode
+    }
+
+    /// Turns the block in each jump into a position.
+    fn link(&self, function: &Function) {
+        let start = |block: u32| self.starts[function.block(BlockId(block)).insts.start as usize];
+        for instruction in &self.instructions {
+            instruction.update(|instruction| match instruction {
+                Instruction::Jump(block) => Instruction::Jump(start(block)),
+                Instruction::Repeat(_, header) => Instruction::Repeat(start(header.0), header),
+                Instruction::JumpIf(truth, test, block) => Instruction::JumpIf(truth, test, start(block)),
+                other => other,
+            });
+        }
+    }
+
+    /// Makes the uses of a built-in look at its global, for frames that are running when it is redefined.
+    pub fn generalise(&self, function: &Function, builtin: BuiltinId) {
+        for (inst, start) in function.insts.iter().zip(&self.starts) {
+            if matches!(inst.op, Op::Builtin(id, _) if id == builtin) {
+                self.instructions[*start as usize].set(Instruction::Generic);
+            }
+        }
+    }
+}
+
+struct Encoder<'a> {
+    vm: &'a Vm,
+    function: &'a Function,
+    slots: &'a Slots,
+    bytecode: Bytecode,
+    origin: InstId,
+}
+
+impl Encoder<'_> {
+    fn push(&mut self, instruction: Instruction) {
+        self.bytecode.instructions.push(Cell::new(instruction));
+        self.bytecode.origins.push(self.origin);
+    }
+
+    fn source(&self, operand: Operand) -> Source {
+        match operand {
+            Operand::Value(value) => Source::slot(self.slots.of(value)),
+            Operand::Constant(constant) => Source(constant.0 << 1 | 1),
+        }
+    }
+
+    fn call_site(&mut self, inst: &Inst, builtin: Option<&'static Builtin>) -> u32 {
+        let operands = inst.operands.iter().map(|operand| self.source(*operand)).collect();
+        self.bytecode.calls.push(CallSite { operands, builtin, site: inst.span.to_word() });
+        self.bytecode.calls.len() as u32 - 1
+    }
+
+    fn encode(&mut self, inst: &Inst, block: BlockId, next: Option<BlockId>) {
+        use Instruction as I;
+        let to = inst.result.map_or(0, |result| self.slots.of(result));
+        let [first, second] = [0, 1].map(|index| inst.operands.get(index).map_or(Source(0), |o| self.source(*o)));
+        let instruction = match (inst.intrinsic(), &inst.op) {
+            (Some(Intrinsic::Arithmetic(Arithmetic::Add)), _) => I::Add(to, first, second),
+            (Some(Intrinsic::Arithmetic(Arithmetic::Subtract)), _) => I::Subtract(to, first, second),
+            (Some(Intrinsic::Arithmetic(operation)), _) => I::Arithmetic(operation, to, first, second),
+            (Some(Intrinsic::Compare(comparison)), _) => I::Compare(orderings(comparison), to, first, second),
+            (Some(Intrinsic::Is(Type::NULL)), _) => I::IsNull(to, first),
+            (Some(Intrinsic::Cons), _) => I::Cons(to, first, second),
+            (Some(Intrinsic::Car), _) => I::Car(to, first),
+            (Some(Intrinsic::Cdr), _) => I::Cdr(to, first),
+            (_, Op::Builtin(id, _)) => I::Builtin(to, self.call_site(inst, Some(self.vm.builtin(*id)))),
+            (_, Op::Primitive(Primitive::Quotes)) => I::Quotes(to, first),
+            (_, Op::Capture(index)) => I::Capture(to, *index),
+            (_, Op::Global(name)) => I::Global(to, Rc::as_ptr(&self.vm.cell(name))),
+            (_, Op::SetGlobal(name)) => I::SetGlobal(first, Rc::as_ptr(&self.vm.cell(name))),
+            (_, Op::Unbox) => I::Unbox(to, first),
+            (_, Op::SetBox) => I::SetBox(first, second),
+            (_, Op::Call) => I::Call(to, self.call_site(inst, None)),
+            (_, Op::TailCall) => I::TailCall(self.call_site(inst, None)),
+            (_, Op::Return) => I::Return(first),
+            (_, &Op::Branch(then, otherwise)) => {
+                let (truth, taken, other) =
+                    if next == Some(then) { (false, otherwise, then) } else { (true, then, otherwise) };
+                self.push(I::JumpIf(truth, first, taken.0));
+                return self.jump(block, other, next);
+            }
+            (_, &Op::Jump(target)) => {
+                self.pass_arguments(inst, target);
+                return self.jump(block, target, next);
+            }
+            _ => I::Generic,
+        };
+        self.push(instruction);
+    }
+
+    fn jump(&mut self, from: BlockId, target: BlockId, next: Option<BlockId>) {
+        if target <= from {
+            self.push(Instruction::Repeat(0, target));
+        } else if next != Some(target) {
+            self.push(Instruction::Jump(target.0));
+        }
+    }
+
+    /// Orders the moves so that none overwrites what another still has to read.
+    fn pass_arguments(&mut self, jump: &Inst, target: BlockId) {
+        let parameters = self.function.block(target).parameters.iter().map(|parameter| self.slots.of(*parameter));
+        let mut moves: Vec<(Slot, Source)> = parameters.zip(jump.operands.iter().map(|o| self.source(*o))).collect();
+        moves.retain(|(to, from)| Source::slot(*to) != *from);
+        while let Some(&(_, blocked)) = moves.first() {
+            let is_read = |slot: Slot| moves.iter().any(|(_, from)| *from == Source::slot(slot));
+            if let Some(free) = moves.iter().position(|(to, _)| !is_read(*to)) {
+                let (to, from) = moves.swap_remove(free);
+                self.push(Instruction::Move(to, from));
+            } else {
+                // Only cycles are left. The slot after the last is scratch.
+                self.push(Instruction::Move(self.slots.count, blocked));
+                moves[0].1 = Source::slot(self.slots.count);
+            }
+        }
+    }
+}
+
+fn orderings(comparison: Comparison) -> u8 {
+    match comparison {
+        Comparison::Less => 0b001,
+        Comparison::Equal => 0b010,
+        Comparison::LessOrEqual => 0b011,
+        Comparison::Greater => 0b100,
+        Comparison::GreaterOrEqual => 0b110,
+    }
+}

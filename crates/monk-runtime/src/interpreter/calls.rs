@@ -1,0 +1,78 @@
+//! Calls that need more than counting the arguments, and calls from Rust.
+
+use super::Frame;
+use crate::builtin::{FirstArgument, count_of_arguments};
+use crate::{Error, Result, Value, Vm, codes};
+use monk_ir::Intrinsic;
+
+impl Vm {
+    /// Calls a procedure. Values that are not rooted are stale afterwards.
+    pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Result<Value> {
+        self.on_machine_stack(|vm| {
+            let (frame, site) = (Frame(vm.stack.top), vm.registers.site.get());
+            vm.lay_out(frame, procedure, arguments)?;
+            let mut result = vm.prepare_call(frame, arguments.len());
+            while result == Value::PENDING {
+                result = vm.run(frame);
+            }
+            vm.stack.top = frame.0;
+            vm.registers.site.set(site);
+            if result == Value::FAILED { Err(vm.take_error()) } else { Ok(result) }
+        })
+    }
+
+    fn lay_out(&mut self, frame: Frame, procedure: Value, arguments: &[Value]) -> Result<()> {
+        // One more slot, for an empty list of remaining arguments.
+        self.stack.reserve(frame.above(arguments.len() + 2).0)?;
+        frame.set(0, procedure);
+        arguments.iter().enumerate().for_each(|(position, argument)| frame.set(position + 1, *argument));
+        Ok(())
+    }
+
+    /// Takes a frame that holds any value and `count` arguments. A built-in is
+    /// run at once. For a closure the frame is made ready, and the result is `PENDING`.
+    pub(crate) fn prepare_call(&mut self, frame: Frame, mut count: usize) -> Value {
+        while let Some(builtin) = frame.get(0).as_builtin().map(|id| self.builtin(id)) {
+            if !builtin.signature.accepts(count) {
+                return self.fail(builtin.wrong_count(count));
+            }
+            let result = (builtin.entry)(self, FirstArgument(frame.above(1).0), count);
+            let Some(call) = self.as_pair(result).filter(|_| builtin.signature.intrinsic == Some(Intrinsic::Apply))
+            else {
+                return result;
+            };
+            let (procedure, arguments): (_, Vec<_>) = (call.car(), self.items(call.cdr()).collect());
+            count = arguments.len();
+            if let Err(error) = self.lay_out(frame, procedure, &arguments) {
+                return self.fail(error);
+            }
+        }
+        self.gather_arguments(frame, count).map_or_else(|error| self.fail(error), |()| Value::PENDING)
+    }
+
+    fn gather_arguments(&self, frame: Frame, count: usize) -> Result<()> {
+        let callee = frame.get(0);
+        let not_callable = || Error::new(codes::NOT_CALLABLE, format!("cannot call {}", self.describe(callee)));
+        let lambda = self.procedure_of(callee).ok_or_else(not_callable)?.lambda();
+        let required = lambda.parameter_count() - usize::from(lambda.has_rest);
+        if count < required || count > required && !lambda.has_rest {
+            let least = if lambda.has_rest { "at least " } else { "" };
+            let message = format!("takes {least}{}, not {count}", count_of_arguments(required));
+            return Err(Error::new(codes::WRONG_ARITY, message).by(lambda.name.as_deref().unwrap_or("lambda")));
+        }
+        if lambda.has_rest {
+            let rest = (required..count).rfold(Value::NULL, |rest, position| self.cons(frame.get(position + 1), rest));
+            frame.set(required + 1, rest);
+        }
+        Ok(())
+    }
+
+    /// Whether `procedure` can be called with `count` arguments.
+    pub fn accepts(&self, procedure: Value, count: usize) -> bool {
+        match (procedure.as_builtin(), self.procedure_of(procedure).map(|procedure| procedure.lambda())) {
+            (Some(id), _) => self.builtin(id).signature.accepts(count),
+            (_, Some(lambda)) if lambda.has_rest => count + 1 >= lambda.parameter_count(),
+            (_, lambda) => lambda.is_some_and(|lambda| lambda.parameter_count() == count),
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The contract between the runtime and a code generator.
+//!
+//! A compiled procedure takes its frame, its closure and its first
+//! [`REGISTER_ARGUMENTS`] arguments; any others are already in the frame. It
+//! returns a value or [`FAILED`], and never unwinds. Across a call or a
+//! safepoint it keeps each value that may be on the heap in that value's slot.
+//!
+//! The functions here are what such code calls. Each takes the machine from [`Registers::vm`].
+#![allow(unsafe_code)]
+
+pub use crate::code::{Code, Procedure, REGISTER_ARGUMENTS};
+pub use crate::globals::Global;
+pub use crate::heap::NURSERY_WORDS;
+pub use crate::heap::header::{Header, Kind, field};
+pub use crate::interpreter::Frame;
+pub use crate::path::{PathPart, PathProfile, PathSite, PathTerm, SharedShape, TO_THE_END};
+pub use crate::tiering::NativeCode;
+pub use crate::value::tag;
+
+use crate::{Value, Vm};
+use monk_ir::InstId;
+use std::cell::Cell;
+use std::rc::Rc;
+
+/// Returned in place of a value when the machine holds an error.
+pub const FAILED: u64 = Value::FAILED.bits();
+/// Returned by the runtime when the frame holds a closure and its arguments, to be called in tail position.
+pub const PENDING: u64 = Value::PENDING.bits();
+
+/// The state that compiled code reads and writes. It never moves.
+#[derive(Default)]
+#[repr(C)]
+pub struct Registers {
+    /// An object is allocated by moving `heap_next` up, as far as `heap_limit`.
+    pub heap_next: Cell<*mut Value>,
+    pub heap_limit: Cell<*mut Value>,
+    /// A frame that passes this must visit a safepoint.
+    pub stack_limit: Cell<*mut Value>,
+    /// The span of the running operation, as a word. It is set before anything that can fail or warn.
+    pub site: Cell<u64>,
+    pub vm: Cell<*mut Vm>,
+}
+
+/// Code that passes between the two calling conventions.
+#[derive(Clone, Copy)]
+pub struct Stubs {
+    /// Calls compiled code with the closure and arguments in a frame.
+    pub enter: unsafe extern "C" fn(*const u8, Frame) -> Value,
+    /// A compiled procedure in all but that it interprets.
+    pub interpret: *const u8,
+    /// Takes a frame that holds any value and its arguments, and their number, and makes the call.
+    pub call_any: *const u8,
+}
+
+/// # Safety
+/// The code that it gives must keep this module's contract, and live as long as the compiler.
+pub unsafe trait Compiler {
+    fn stubs(&mut self, vm: &Vm) -> Option<Stubs>;
+
+    /// `None` if there is no memory for code.
+    fn compile(&mut self, vm: &Vm, native: &Rc<NativeCode>, stubs: &Stubs) -> Option<*const u8>;
+}
+
+impl Vm {
+    pub fn registers(&self) -> &Registers {
+        &self.registers
+    }
+
+    /// The nursery is the [`NURSERY_WORDS`] from this address.
+    pub fn nursery_start(&self) -> usize {
+        self.heap.nursery_start()
+    }
+}
+
+/// Room for an object, when it does not fit below the heap limit. Nothing moves.
+pub extern "C" fn allocate(vm: &mut Vm, words: usize) -> usize {
+    vm.heap.allocate(words) as usize
+}
+
+/// Notes that a slot of an old object now holds a young one.
+pub extern "C" fn remember(vm: &mut Vm, slot: &Cell<Value>) {
+    vm.heap.remember(slot.as_ptr());
+}
+
+/// The safepoint on entry. It gives [`FAILED`] if the stack is full.
+pub extern "C" fn enter(vm: &mut Vm, code: &Code, frame: Frame) -> Value {
+    if vm.enter_slowly(code, frame) { Value::UNSPECIFIED } else { Value::FAILED }
+}
+
+/// The safepoint of a loop.
+pub extern "C" fn poll(vm: &mut Vm, code: &Code, frame: Frame) {
+    vm.poll(code, frame);
+}
+
+/// Runs one instruction on the values in the frame, and stores its result there too.
+pub extern "C" fn execute(vm: &mut Vm, native: &NativeCode, inst: usize, frame: Frame) -> Value {
+    vm.note_unprofiled(native, InstId::new(inst));
+    vm.execute(native.code(), InstId::new(inst), frame)
+}
+
+/// Interprets the rest of the frame, from an instruction on. It may give [`PENDING`].
+pub extern "C" fn deoptimise(vm: &mut Vm, native: &NativeCode, inst: usize, frame: Frame) -> Value {
+    vm.deoptimise(native, InstId::new(inst), frame)
+}
+
+/// Interprets a frame that is ready. It may give [`PENDING`].
+pub extern "C" fn interpret(vm: &mut Vm, frame: Frame) -> Value {
+    vm.interpret(frame)
+}
+
+/// Starts a call of any value. It may give [`PENDING`].
+pub extern "C" fn prepare_call(vm: &mut Vm, frame: Frame, count: usize) -> Value {
+    vm.prepare_call(frame, count)
+}

@@ -1,0 +1,163 @@
+//! The stack of values, which both tiers share and which holds the collector's roots.
+//!
+//! A frame is the closure, the arguments, and the other slots of its code. A
+//! call puts the next frame right above. Frames have the same size in both
+//! tiers, so recursion overflows at the same depth.
+//!
+//! Invariant: every slot below `touched` holds a value that the collector may
+//! follow, even a dead one. A collection keeps that true by zeroing the slots
+//! above the top, so no frame needs clearing.
+#![allow(unsafe_code)]
+
+use crate::heap::space::Memory;
+use crate::{Error, Result, Value, Vm, codes};
+use corosensei::stack::DefaultStack;
+use std::cell::Cell;
+
+const STACK_WORDS: usize = 1 << 24;
+/// How far the limit moves at once.
+const STEP: usize = 1024;
+/// The machine stack, which compiled code does not check: its frames take at
+/// most a few times their slots. Only the pages in use take memory.
+const MACHINE_STACK_BYTES: usize = 1 << 30;
+/// How much of the machine stack may be in use when Rust code calls Monk code.
+const MACHINE_STACK_SHARE: usize = MACHINE_STACK_BYTES / 8 * 3;
+
+/// A value on the stack, which stays there until the built-in that put it there returns.
+#[derive(Debug, Clone, Copy)]
+pub struct Root(usize);
+
+pub(crate) struct Stack {
+    memory: Memory,
+    /// Where the next frame goes. It is kept up only while Rust code that can call is running.
+    pub top: *mut Value,
+    touched: *mut Value,
+    /// The most slots that any code writes above its frame.
+    pub widest_call: Cell<usize>,
+    machine: Option<DefaultStack>,
+    /// While Monk code runs: the lowest machine address from which it may be called again.
+    machine_floor: Option<usize>,
+}
+
+impl Stack {
+    pub fn new() -> Stack {
+        let memory = Memory::new(STACK_WORDS, true);
+        let (top, touched) = (memory.start, memory.start);
+        Stack { memory, top, touched, widest_call: Cell::new(0), machine: None, machine_floor: None }
+    }
+
+    fn depth(&self, slot: *mut Value) -> usize {
+        (slot as usize - self.memory.start as usize) / size_of::<Value>()
+    }
+
+    fn slots_below(&self, top: *mut Value) -> &[Cell<Value>] {
+        // SAFETY: a top lies within the stack, whose slots are all initialised.
+        unsafe { std::slice::from_raw_parts(self.memory.start.cast(), self.depth(top)) }
+    }
+
+    /// Makes the slots below `end` usable.
+    #[inline]
+    pub fn reserve(&mut self, end: *mut Value) -> Result<()> {
+        if end > self.memory.end() {
+            return Err(overflow());
+        }
+        if end > self.touched {
+            self.touched = end.wrapping_add(STEP).min(self.memory.end());
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn overflow() -> Error {
+    Error::new(codes::STACK_OVERFLOW, "stack overflow: calls are nested too deeply")
+}
+
+#[inline(always)]
+fn machine_stack_position() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker) as usize
+}
+
+impl Vm {
+    /// Called when a frame that reaches `end` passes the stack limit, which a due collection lowers to 0.
+    ///
+    /// # Safety
+    /// Every value that is used again must be below `top`, in a global or behind a handle.
+    #[cold]
+    pub(crate) unsafe fn safepoint(&mut self, top: *mut Value, end: *mut Value) -> Result<()> {
+        if self.heap.is_collection_due.get() {
+            let (stack, globals, handles) = (&self.stack, self.globals.cells.borrow(), self.handles.get_mut());
+            let dirty_end = stack.touched.wrapping_add(stack.widest_call.get()).min(stack.memory.end());
+            // SAFETY: the caller vouches for the roots. The slots that are zeroed lie within the stack, and are dead.
+            unsafe {
+                self.heap.collect(stack.depth(top), |collector| {
+                    collector.visit_all(stack.slots_below(top));
+                    collector.visit_all(handles);
+                    globals.values().for_each(|global| collector.visit(&global.value));
+                });
+                top.write_bytes(0, stack.depth(dirty_end).saturating_sub(stack.depth(top)));
+            }
+            self.stack.touched = top;
+        }
+        let reserved = self.stack.reserve(end);
+        self.registers.stack_limit.set(self.stack.touched);
+        reserved
+    }
+
+    /// Keeps `value` across calls. For built-ins that take `&mut Vm`.
+    pub fn root(&mut self, value: Value) -> Result<Root> {
+        let (root, above) = (Root(self.stack.depth(self.stack.top)), self.stack.top.wrapping_add(1));
+        self.stack.reserve(above)?;
+        self.stack.top = above;
+        self.set_rooted(root, value);
+        Ok(root)
+    }
+
+    pub fn rooted(&self, root: Root) -> Value {
+        self.stack.slots_below(self.stack.top)[root.0].get()
+    }
+
+    pub fn set_rooted(&self, root: Root, value: Value) {
+        self.stack.slots_below(self.stack.top)[root.0].set(value);
+    }
+
+    /// Runs `work` on a machine stack that is large enough for deep recursion, whatever the host's thread has.
+    #[inline]
+    pub(crate) fn on_machine_stack<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        match self.stack.machine_floor {
+            Some(floor) if machine_stack_position() < floor => Err(overflow()),
+            Some(_) => work(self),
+            None => self.enter_from_host(work),
+        }
+    }
+
+    /// Fails if the interpreter and compiled code have called each other too deeply.
+    #[inline]
+    pub(crate) fn check_machine_stack(&self) -> Result<()> {
+        if self.stack.machine_floor.is_some_and(|floor| machine_stack_position() < floor) {
+            Err(overflow())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn enter_from_host<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
+        let unavailable = |error| Error::new(codes::STACK_OVERFLOW, format!("cannot reserve a stack: {error}"));
+        let mut machine = self
+            .stack
+            .machine
+            .take()
+            .map_or_else(|| DefaultStack::new(MACHINE_STACK_BYTES).map_err(unavailable), Ok)?;
+        let result = corosensei::on_stack(&mut machine, || {
+            self.stack.machine_floor = Some(machine_stack_position() - MACHINE_STACK_SHARE);
+            work(self)
+        });
+        (self.stack.machine, self.stack.machine_floor) = (Some(machine), None);
+        self.registers.site.set(0);
+        if result.is_err() {
+            self.forget_handled_error();
+        }
+        result
+    }
+}

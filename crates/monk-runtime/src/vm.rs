@@ -1,0 +1,185 @@
+//! The machine: one heap, one set of globals, and one thread.
+
+use crate::builtin::Builtin;
+use crate::exception::Exceptions;
+use crate::globals::Globals;
+use crate::heap::Heap;
+use crate::interpreter::Activation;
+use crate::native::Registers;
+use crate::path::{PathShape, SharedShape};
+use crate::stack::Stack;
+use crate::tiering::Tiers;
+use crate::{Error, JitMode, Result, Span, Value, Warning};
+use monk_ir::{Environment, LambdaId};
+use monk_syntax::{Datum, Sources, read_all};
+use rustc_hash::FxHashMap;
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::io::Write;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub struct Options {
+    pub jit: JitMode,
+    /// Collect at the first safepoint after every allocation, to expose missed roots.
+    pub gc_stress: bool,
+    pub load_path: Vec<PathBuf>,
+    /// Where `display` writes.
+    pub output: Box<dyn Write>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            jit: JitMode::default(),
+            gc_stress: false,
+            load_path: Vec::new(),
+            output: Box::new(std::io::stdout()),
+        }
+    }
+}
+
+/// A value that the host keeps for as long as the machine.
+#[derive(Debug, Clone, Copy)]
+pub struct Handle(usize);
+
+pub struct Vm {
+    pub(crate) registers: Rc<Registers>,
+    pub(crate) heap: Heap,
+    pub(crate) stack: Stack,
+    /// The interpreted frames that wait for a call to return, each with the slot for its result.
+    pub(crate) callers: Vec<(Activation, u32)>,
+    pub(crate) globals: Globals,
+    pub(crate) handles: RefCell<Vec<Cell<Value>>>,
+    pub(crate) shapes: RefCell<FxHashMap<PathShape, Rc<SharedShape>>>,
+    pub(crate) tiers: Tiers,
+    pub(crate) sources: RefCell<Sources>,
+    /// The error that the last `FAILED` stands for.
+    error: Cell<Option<Error>>,
+    pub(crate) exceptions: Exceptions,
+    pub(crate) warnings: RefCell<Vec<Warning>>,
+    pub(crate) load_path: Vec<PathBuf>,
+    pub(crate) loading: Vec<PathBuf>,
+    pub(crate) first_loaded: Option<PathBuf>,
+    output: RefCell<Box<dyn Write>>,
+    library_state: RefCell<Vec<Rc<dyn Any>>>,
+}
+
+impl Vm {
+    pub fn new(tables: &[&'static [Builtin]], options: Options) -> Vm {
+        let registers = Rc::new(Registers::default());
+        let mut vm = Vm {
+            heap: Heap::new(registers.clone(), options.gc_stress),
+            registers,
+            stack: Stack::new(),
+            callers: Vec::new(),
+            globals: Globals::default(),
+            handles: RefCell::default(),
+            shapes: RefCell::default(),
+            tiers: Tiers::new(options.jit),
+            sources: RefCell::default(),
+            error: Cell::new(None),
+            exceptions: Exceptions::default(),
+            warnings: RefCell::default(),
+            load_path: options.load_path,
+            loading: Vec::new(),
+            first_loaded: None,
+            output: RefCell::new(options.output),
+            library_state: RefCell::default(),
+        };
+        tables.iter().copied().flatten().for_each(|builtin| vm.add_builtin(builtin));
+        vm.define_system_exceptions();
+        vm
+    }
+
+    fn read_source(&self, name: &str, text: &[u8]) -> Result<Vec<Datum>> {
+        let (source, text) = self.sources.borrow_mut().add(name, text);
+        Ok(read_all(&text, source)?)
+    }
+
+    /// Evaluates the forms of `text` in turn, and gives the value of the last. None runs unless all can be read.
+    pub fn eval_source(&mut self, name: &str, text: &[u8]) -> Result<Value> {
+        self.on_machine_stack(|vm| {
+            let mut last = Value::UNSPECIFIED;
+            for form in vm.read_source(name, text)? {
+                last = vm.call(vm.compile(&form, &[], &Environment::default(), &[], true)?, &[])?;
+            }
+            Ok(last)
+        })
+    }
+
+    /// Evaluates data as code that sees only the globals.
+    pub fn eval(&mut self, code: Value) -> Result<Value> {
+        self.on_machine_stack(|vm| {
+            let mut embedded = Vec::new();
+            let form = vm.to_code(code, &mut embedded)?;
+            vm.call(vm.compile(&form, &embedded, &Environment::default(), &[], false)?, &[])
+        })
+    }
+
+    /// The IR of every form and procedure in `text`, none of which is run.
+    pub fn ir_listing(&mut self, name: &str, text: &[u8]) -> Result<String> {
+        self.on_machine_stack(|vm| {
+            let mut listings = Vec::new();
+            for form in vm.read_source(name, text)? {
+                let program = monk_ir::expand(&form, &Environment::default());
+                for lambda in (0..program.lambdas.len()).map(LambdaId::new) {
+                    listings.push(monk_ir::print(&program, &monk_ir::lower(&program, lambda, vm)));
+                }
+            }
+            Ok(listings.join("\n"))
+        })
+    }
+
+    /// The file that holds `span`, by the name that it was loaded under.
+    pub fn file_of(&self, span: Span) -> Option<String> {
+        self.sources.borrow().locate(span).map(|location| location.file)
+    }
+
+    /// The place of the operation that is running.
+    pub fn site(&self) -> Span {
+        Span::from_word(self.registers.site.get())
+    }
+
+    /// Holds `error` for whoever gets the value that this gives.
+    #[cold]
+    pub(crate) fn fail(&self, mut error: Error) -> Value {
+        if !error.span.is_known() {
+            error.span = self.site();
+        }
+        self.error.set(Some(error));
+        Value::FAILED
+    }
+
+    pub(crate) fn take_error(&self) -> Error {
+        self.error.take().expect("an error is held whenever FAILED is returned")
+    }
+
+    pub fn keep(&self, value: Value) -> Handle {
+        let mut handles = self.handles.borrow_mut();
+        handles.push(Cell::new(value));
+        Handle(handles.len() - 1)
+    }
+
+    pub fn kept(&self, handle: Handle) -> Value {
+        self.handles.borrow()[handle.0].get()
+    }
+
+    pub fn write_output(&self, bytes: &[u8]) -> Result<()> {
+        self.output.borrow_mut().write_all(bytes).map_err(|error| Error::from_output(&error))
+    }
+
+    pub fn flush_output(&self) -> Result<()> {
+        self.output.borrow_mut().flush().map_err(|error| Error::from_output(&error))
+    }
+
+    /// The one `T` of this machine, for a library's caches. It must hold no [`Value`].
+    pub fn state<T: Any + Default>(&self) -> Rc<T> {
+        let known = self.library_state.borrow().iter().find(|state| state.is::<T>()).cloned();
+        known.and_then(|state| state.downcast().ok()).unwrap_or_else(|| {
+            let state = Rc::new(T::default());
+            self.library_state.borrow_mut().push(state.clone());
+            state
+        })
+    }
+}
