@@ -58,11 +58,26 @@ impl<T: Copy + Default> Arena<T> {
         Ok(self.used - count)
     }
 
+    /// Makes `count` items from `first` on default, and perhaps a few after them, which must be unused.
+    #[inline(always)]
+    pub fn reset(&mut self, first: usize, count: usize) {
+        // Whole groups cost less than a call to `memset`, or a loop over single items.
+        const GROUP: usize = 8;
+        self.items[first..first + GROUP].fill(T::default());
+        if count > GROUP {
+            self.items[first + GROUP..first + 2 * GROUP].fill(T::default());
+            if count > 2 * GROUP {
+                self.items[first + 2 * GROUP..first + count].fill(T::default());
+            }
+        }
+    }
+
     #[inline]
     pub fn extend(&mut self, items: &[T]) -> Result<usize> {
         let start = self.take(items.len())?;
         match items {
             &[item] => self.items[start] = item,
+
             _ => self.items[start..self.used].copy_from_slice(items),
         }
         Ok(start)

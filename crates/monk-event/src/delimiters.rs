@@ -4,11 +4,12 @@
 //! with "a node's own delimiter wins" only while no delimiter can begin where an enclosing one
 //! does, so such a list is refused.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use crate::delimiter_list::{DelimiterList, Ending, Level, Source};
 use crate::error::{EventError, Result, code, excerpt};
-use crate::scan;
+use crate::scan::Scanner;
 
 /// A set of delimiters: bit `2n` is the end delimiter of level `n`, and the next its array delimiter.
 pub(crate) type DelimiterSet = u64;
@@ -21,19 +22,29 @@ pub(crate) fn all_from_level(level: usize) -> DelimiterSet {
     !0 << (2 * level)
 }
 
+/// The delimiters of a level that has only separators of one byte.
+#[derive(Clone, Copy)]
+pub(crate) struct Separators {
+    pub field: u8,
+    pub array: Option<u8>,
+    pub escape: Option<u8>,
+}
+
 /// A delimiter list with every delimiter known.
 pub struct Delimiters {
     pub(crate) levels: Box<[Level<Box<[u8]>>]>,
     pub(crate) escape: Option<u8>,
+    pub(crate) separators: Box<[Option<Separators>]>,
+    pub(crate) scanner: Scanner,
     /// Its place among the variants that the plan remembers. Parsers are compiled only for those.
-    pub(crate) variant: usize,
+    pub(crate) variant: Cell<Option<usize>>,
     /// The delimiters that begin with each byte.
     beginning_with: [DelimiterSet; 256],
 }
 
 impl Delimiters {
     /// Reads from `data` those that `list` locates there. Nodes are defined on `used_levels` levels.
-    pub(crate) fn resolve(list: &DelimiterList, data: &[u8], used_levels: usize, variant: usize) -> Result<Self> {
+    pub(crate) fn resolve(list: &DelimiterList, data: &[u8], used_levels: usize) -> Result<Self> {
         let read = |source: &Source| {
             source.bytes(data).map(Box::<[u8]>::from).ok_or_else(|| {
                 let message = format!("the event has {} bytes, too few to hold its delimiters", data.len());
@@ -47,8 +58,22 @@ impl Delimiters {
                 ending: level.ending,
             })
         };
-        let levels = list.levels.iter().map(read_level).collect::<Result<_>>()?;
-        let mut this = Self { levels, escape: list.escape, variant, beginning_with: [0; 256] };
+        let levels: Box<[_]> = list.levels.iter().map(read_level).collect::<Result<_>>()?;
+        let separators = levels.iter().map(|level| match (&*level.end, level.array.as_deref(), level.ending) {
+            (&[field], array @ (None | Some([_])), Ending::Separator) => {
+                Some(Separators { field, array: array.map(|array| array[0]), escape: list.escape })
+            }
+            _ => None,
+        });
+        let (separators, scanner) = (separators.collect(), Scanner::fastest());
+        let mut this = Self {
+            levels,
+            escape: list.escape,
+            separators,
+            scanner,
+            variant: Cell::new(None),
+            beginning_with: [0; 256],
+        };
         let mut beginning_with = [0; 256];
         for (bit, delimiter) in this.members(!0) {
             beginning_with[usize::from(delimiter[0])] |= bit;
@@ -132,7 +157,7 @@ impl Delimiters {
         (*width, *end) = (delimiter.len(), span.end);
         starts.clear();
         starts.push(span.start as u32);
-        scan::each(text, span, delimiter, self.escape, |at| starts.push((at + *width) as u32));
+        self.scanner.each(text, span, delimiter, self.escape, |at| starts.push((at + delimiter.len()) as u32));
         if *ending == Ending::Separator || starts.last() != Some(&(*end as u32)) {
             starts.push((*end + *width) as u32);
         }
@@ -148,7 +173,7 @@ impl Delimiters {
     ) {
         let mut start = span.start;
         if let Some(delimiter) = &self.levels[level].array {
-            scan::each(text, span.clone(), delimiter, self.escape, |at| {
+            self.scanner.each(text, span.clone(), delimiter, self.escape, |at| {
                 visit(start..at);
                 start = at + delimiter.len();
             });
@@ -167,25 +192,30 @@ pub(crate) struct Pieces {
 }
 
 impl Pieces {
+    #[inline]
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
 
+    #[inline]
     pub fn span(&self, piece: usize) -> Range<usize> {
         self.run(piece..piece + 1)
     }
 
     /// Some adjacent pieces and the delimiters between them.
+    #[inline]
     pub fn run(&self, pieces: Range<usize>) -> Range<usize> {
         self.starts[pieces.start] as usize..self.starts[pieces.end] as usize - self.width
     }
 
     /// Where `piece` starts, or the end if there is no such piece.
+    #[inline]
     pub fn offset(&self, piece: usize) -> usize {
         self.end.min(self.starts[piece] as usize)
     }
 
     /// The count, less an empty piece after a last separator.
+    #[inline]
     pub fn filled(&self) -> usize {
         let count = self.count();
         count - usize::from(count > 0 && self.starts[count - 1] as usize == self.end)

@@ -6,6 +6,7 @@
 //! Invariant: only parsing and writing text move the buffer. Splitting a node never does.
 
 mod edit;
+mod fields;
 pub mod layout;
 mod settle;
 mod split;
@@ -48,6 +49,8 @@ pub struct Event {
     scratch: Box<[Scratch]>,
     /// While a tree is built from a trail, the current block of each group.
     open_blocks: Vec<At>,
+    /// While a node is split, the places of its array delimiters.
+    array_places: Vec<u32>,
     /// For long text that has been appended to: from its end, the end of the room kept for it.
     reserved: FxHashMap<usize, usize>,
 }
@@ -63,6 +66,7 @@ impl Event {
             delimiters: plan.constant_delimiters(),
             scratch: plan.list.levels.iter().map(|_| Scratch::default()).collect(),
             open_blocks: Vec::new(),
+            array_places: Vec::new(),
             reserved: FxHashMap::default(),
             plan,
         }
@@ -76,7 +80,9 @@ impl Event {
     pub fn clear(&mut self) {
         self.text.used = TEXT_START;
         self.tree.clear();
-        self.reserved.clear();
+        if !self.reserved.is_empty() {
+            self.reserved.clear();
+        }
     }
 
     /// Replaces the data. The warning is for data after the root's last child. An error leaves the event clear.
@@ -94,6 +100,9 @@ impl Event {
             Some(known) if known.are_those_of(&self.plan.list, data) => known.clone(),
             _ => self.delimiters.insert(self.plan.delimiters_of(data)?).clone(),
         };
+        if self.tiers.compiles_at_once() {
+            self.plan.remember(&delimiters);
+        }
         let span = self.text.extend(data)?..self.text.used;
         let root = self.plan.root.clone();
         let mut matcher = Matcher::new(&self.text.items, &delimiters, &self.tiers);
@@ -105,6 +114,8 @@ impl Event {
         if !fits {
             return Err(matcher.explain(&root, span, &mut self.scratch));
         }
+        // Only now, so that a run of garbage does not use up the variants.
+        self.plan.remember(&delimiters);
         self.tree[At::ROOT] = Node::text(span.clone());
         let Some(body) = root.body.as_deref().filter(|body| !body.children.is_empty()) else { return Ok(None) };
         let (block, taken) = self.build_from_trail(body, &delimiters)?;
@@ -180,7 +191,7 @@ impl Event {
     }
 
     /// The slot of the last node of `route`, which may be an absent node, and its index.
-    #[inline]
+    #[inline(always)]
     fn find_slot(&mut self, route: &Route, indices: &[usize]) -> Result<(At, usize)> {
         self.expect_own(route);
         route.check(indices, code::READ_PAST_MAXIMUM)?;
@@ -195,7 +206,7 @@ impl Event {
     }
 
     /// The children of a node, split from its text on first use.
-    #[inline]
+    #[inline(always)]
     fn children(&mut self, shape: &Shape, at: At) -> Result<At> {
         match self.tree[at] {
             node if node.children == At::NONE && node.is_present() => self.split(shape, at),
@@ -203,6 +214,7 @@ impl Event {
         }
     }
 
+    #[inline]
     fn expect_own(&self, route: &Route) {
         assert!(Rc::ptr_eq(route.plan(), &self.plan), "the route belongs to another plan");
     }

@@ -17,7 +17,7 @@ use crate::program::{Entry, Program};
 use crate::shape::{Body, Shape};
 use crate::tiers::{Attempt, CompiledParser, Outcome, ParserTiers};
 use diagnosis::{Diagnosis, Expected};
-use machine::{Machine, Registers};
+use machine::{Machine, Registers, Rigour};
 
 /// Working memory for one delimiter level, kept from event to event.
 #[derive(Default)]
@@ -83,15 +83,17 @@ impl<'a> Matcher<'a> {
         }
         let code = if self.diagnosis.is_none() { self.tiers.code(program, self.delimiters) } else { None };
         let verdict = code.and_then(|code| self.run_compiled(code, program, own, deeper));
-        let fits = verdict.unwrap_or_else(|| Machine::new(self, program, own, deeper, false).run());
+        let fits = verdict.unwrap_or_else(|| Machine::new(self, program, own, deeper, Rigour::Strict).run());
         self.ran_compiled = verdict.is_some();
         fits
     }
 
     /// Shares out the pieces in `scratch[0]` as if every node were optional, which cannot fail.
-    pub fn match_leniently(&mut self, program: &Program, scratch: &mut [Scratch]) {
+    pub fn match_leniently(&mut self, body: &Body, scratch: &mut [Scratch]) {
         let (own, deeper) = scratch.split_first_mut().expect("each level has scratch space");
-        Machine::new(self, program, own, deeper, true).run();
+        let by_position = body.wrapped().unwrap_or(body).facts.positional_from.is_some();
+        let rigour = if by_position { Rigour::Blind } else { Rigour::Lenient };
+        Machine::new(self, body.split_program(), own, deeper, rigour).run();
     }
 
     fn run_compiled(

@@ -40,7 +40,7 @@ impl Plan {
         let root = placer.root(&definition.root)?;
         let plan = Plan { root, list: list.clone(), used_levels: placer.used_levels, variants: RefCell::default() };
         if !list.reads_data() {
-            plan.delimiters_of(&[])?;
+            plan.remember(&plan.delimiters_of(&[])?);
         }
         let plan = Rc::new(plan);
         plans.push(plan.clone());
@@ -57,15 +57,19 @@ impl Plan {
     }
 
     pub(crate) fn delimiters_of(&self, data: &[u8]) -> Result<Rc<Delimiters>> {
-        let mut variants = self.variants.borrow_mut();
-        if let Some(known) = variants.iter().find(|known| known.are_those_of(&self.list, data)) {
-            return Ok(known.clone());
+        match self.variants.borrow().iter().find(|known| known.are_those_of(&self.list, data)) {
+            Some(known) => Ok(known.clone()),
+            None => Delimiters::resolve(&self.list, data, self.used_levels).map(Rc::new),
         }
-        let delimiters = Rc::new(Delimiters::resolve(&self.list, data, self.used_levels, variants.len())?);
-        if variants.len() < VARIANTS {
+    }
+
+    /// Makes `delimiters` one of the variants that parsers are compiled for, if there is room.
+    pub(crate) fn remember(&self, delimiters: &Rc<Delimiters>) {
+        let mut variants = self.variants.borrow_mut();
+        if delimiters.variant.get().is_none() && variants.len() < VARIANTS {
+            delimiters.variant.set(Some(variants.len()));
             variants.push(delimiters.clone());
         }
-        Ok(delimiters)
     }
 }
 
@@ -146,7 +150,8 @@ impl<'a> Placer<'a> {
             _ => 1,
         };
         let &NodeDefinition { form, min, max, .. } = node;
-        let (name, default) = (node.name.clone(), node.default.clone());
+        // A set has no text of its own, so its default can only be its first member's.
+        let (name, default) = (node.name.clone(), node.default.clone().filter(|_| tagged || !is_set));
         Ok(Rc::new(Shape { name, form, min, max, default, tests, tagged, distinctive, places, body }))
     }
 

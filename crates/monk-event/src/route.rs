@@ -35,6 +35,8 @@ pub enum Key<'a> {
 pub struct Route {
     plan: Rc<Plan>,
     hops: Rc<[Hop]>,
+    /// Whether an index can be past a maximum.
+    bounded: bool,
 }
 
 /// One node on a route.
@@ -79,7 +81,8 @@ impl Plan {
                 terminated,
             });
         }
-        Ok(Route { plan: self.clone(), hops: hops.into() })
+        let bounded = hops.iter().any(|hop| hop.indexed && hop.shape.max != UNBOUNDED);
+        Ok(Route { plan: self.clone(), hops: hops.into(), bounded })
     }
 }
 
@@ -94,20 +97,24 @@ fn no_such_child(step: usize, key: Key, parent: Option<&Rc<Shape>>, children: &[
 }
 
 impl Route {
+    #[inline]
     pub fn plan(&self) -> &Rc<Plan> {
         &self.plan
     }
 
     /// The nodes from the root down. There is at least one.
+    #[inline]
     pub fn hops(&self) -> &[Hop] {
         &self.hops
     }
 
+    #[inline]
     pub fn last(&self) -> &Hop {
         &self.hops[self.hops.len() - 1]
     }
 
     /// Whether reading gives all repetitions of the last node.
+    #[inline]
     pub fn reads_all_repetitions(&self) -> bool {
         !self.last().indexed && self.last().shape.repeats()
     }
@@ -122,9 +129,10 @@ impl Route {
     /// Fails with `code` if an index is past its node's maximum.
     #[inline]
     pub(crate) fn check(&self, indices: &[usize], code: u16) -> Result<()> {
-        if indices.is_empty() {
-            return Ok(());
-        }
+        if self.bounded { self.check_each(indices, code) } else { Ok(()) }
+    }
+
+    fn check_each(&self, indices: &[usize], code: u16) -> Result<()> {
         for (step, (hop, index)) in self.with(indices).enumerate() {
             let max = hop.shape.max;
             if index >= max as usize && max != UNBOUNDED {

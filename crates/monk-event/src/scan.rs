@@ -1,6 +1,7 @@
 //! Finds delimiters 64 bytes at a time, as bitmaps.
 //!
 //! Fields are a few bytes long, so a search that restarts at each one spends its time starting.
+//! A whole [`Job`] is compiled for each instruction set, so that choosing one costs a single branch.
 //!
 //! Invariant: text is followed by [`PADDING`] bytes, which a block may read and then masks out.
 #![allow(unsafe_code)]
@@ -9,82 +10,250 @@ use std::ops::Range;
 
 use crate::arena::PADDING;
 
-const BLOCK: usize = 64;
+pub(crate) const BLOCK: usize = 64;
 const _: () = assert!(BLOCK <= PADDING);
 
-/// Calls `visit` with the place of each `delimiter` in `span` that no `escape` precedes.
-#[inline(always)]
-pub(crate) fn each(
-    text: &[u8],
-    span: Range<usize>,
-    delimiter: &[u8],
-    escape: Option<u8>,
-    mut visit: impl FnMut(usize),
-) {
-    let mut free = span.start;
-    let mut escapes_next = false;
-    let mut base = span.start;
-    while base < span.end {
-        let block = text[base..].first_chunk().expect("text is padded");
-        let inside = u64::MAX >> BLOCK.saturating_sub(span.end - base);
-        let mut found = places(block, delimiter[0]) & inside;
-        if let Some(escape) = escape {
-            found &= !escaped(places(block, escape), &mut escapes_next);
+/// A way to compare a block with a byte. Having one proves that the processor can run it.
+pub(crate) trait Kernel: Copy {
+    /// A bit for each byte of `block` that is `byte`.
+    fn places(self, block: &[u8; BLOCK], byte: u8) -> u64;
+}
+
+/// Work to do with a kernel. `run` should be inlined, to be compiled with the kernel's instructions.
+pub(crate) trait Job {
+    type Output;
+    fn run(self, kernel: impl Kernel) -> Self::Output;
+}
+
+/// One of the kernels that this processor has.
+#[derive(Clone, Copy)]
+pub(crate) struct Scanner(Choice);
+
+#[derive(Clone, Copy)]
+enum Choice {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(x86::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86::Avx2),
+    Portable,
+}
+
+impl Scanner {
+    /// The fastest first.
+    fn available() -> impl Iterator<Item = Scanner> {
+        let choices = [
+            #[cfg(target_arch = "x86_64")]
+            x86::Avx512::detect().map(Choice::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            x86::Avx2::detect().map(Choice::Avx2),
+            Some(Choice::Portable),
+        ];
+        choices.into_iter().flatten().map(Scanner)
+    }
+
+    pub fn fastest() -> Scanner {
+        Self::available().next().unwrap_or(Scanner(Choice::Portable))
+    }
+
+    #[inline(always)]
+    pub fn run<J: Job>(self, job: J) -> J::Output {
+        match self.0 {
+            // SAFETY: a kernel is made only after its features were detected.
+            #[cfg(target_arch = "x86_64")]
+            Choice::Avx512(kernel) => unsafe { kernel.run(job) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Choice::Avx2(kernel) => unsafe { kernel.run(job) },
+            Choice::Portable => Portable.run(job),
         }
-        while found != 0 {
-            let at = base + found.trailing_zeros() as usize;
-            found &= found - 1;
-            if delimiter.len() == 1 || (at >= free && text[at..span.end].starts_with(delimiter)) {
-                free = at + delimiter.len();
-                visit(at);
+    }
+
+    /// Calls `visit` with the place of each `delimiter` in `span` that no `escape` precedes.
+    #[inline(always)]
+    pub fn each(self, text: &[u8], span: Range<usize>, delimiter: &[u8], escape: Option<u8>, visit: impl FnMut(usize)) {
+        self.run(Each { blocks: Blocks::new(text, span, escape), delimiter, visit });
+    }
+}
+
+/// The blocks of a span of text.
+pub(crate) struct Blocks<'t> {
+    text: &'t [u8],
+    rest: Range<usize>,
+    escape: Option<u8>,
+    /// Whether the first byte of the next block is escaped.
+    carry: bool,
+}
+
+pub(crate) struct Block<'t> {
+    start: usize,
+    bytes: &'t [u8; BLOCK],
+    /// The bytes that are in the span and not escaped.
+    live: u64,
+}
+
+impl<'t> Blocks<'t> {
+    #[inline(always)]
+    pub fn new(text: &'t [u8], span: Range<usize>, escape: Option<u8>) -> Self {
+        Self { text, rest: span, escape, carry: false }
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self, kernel: impl Kernel) -> Option<Block<'t>> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let start = self.rest.start;
+        let bytes = self.text[start..].first_chunk().expect("text is padded");
+        let mut live = u64::MAX >> BLOCK.saturating_sub(self.rest.end - start);
+        if let Some(escape) = self.escape {
+            live &= !self.escaped(kernel.places(bytes, escape) & live);
+        }
+        self.rest.start += BLOCK;
+        Some(Block { start, bytes, live })
+    }
+
+    /// The bytes of a block that follow one of its `escapes`.
+    #[inline(always)]
+    fn escaped(&mut self, mut escapes: u64) -> u64 {
+        let mut escaped = u64::from(std::mem::take(&mut self.carry));
+        escapes &= !escaped;
+        while escapes != 0 {
+            let escape = escapes & escapes.wrapping_neg();
+            self.carry = escape >> (BLOCK - 1) != 0;
+            escaped |= escape << 1;
+            escapes &= !(escape | escape << 1);
+        }
+        escaped
+    }
+}
+
+impl Block<'_> {
+    /// The places of `byte` in the text.
+    #[inline(always)]
+    pub fn find(&self, kernel: impl Kernel, byte: u8) -> Places {
+        Places { start: self.start, bits: kernel.places(self.bytes, byte) & self.live }
+    }
+}
+
+pub(crate) struct Places {
+    start: usize,
+    bits: u64,
+}
+
+impl Iterator for Places {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let bit = std::num::NonZeroU64::new(self.bits)?.trailing_zeros();
+        self.bits &= self.bits - 1;
+        Some(self.start + bit as usize)
+    }
+}
+
+struct Each<'a, F> {
+    blocks: Blocks<'a>,
+    delimiter: &'a [u8],
+    visit: F,
+}
+
+impl<F: FnMut(usize)> Job for Each<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, kernel: impl Kernel) {
+        let Self { mut blocks, delimiter, mut visit } = self;
+        let (text, first, mut free) = (&blocks.text[..blocks.rest.end], delimiter[0], 0);
+        while let Some(block) = blocks.next(kernel) {
+            for at in block.find(kernel, first) {
+                if delimiter.len() == 1 || (at >= free && text[at..].starts_with(delimiter)) {
+                    free = at + delimiter.len();
+                    visit(at);
+                }
             }
         }
-        base += BLOCK;
     }
 }
 
-/// The bytes of a block that follow an escape. `carry` says so of the first byte of a block.
-#[inline(always)]
-fn escaped(mut escapes: u64, carry: &mut bool) -> u64 {
-    let mut escaped = u64::from(std::mem::take(carry));
-    escapes &= !escaped;
-    while escapes != 0 {
-        let escape = escapes & escapes.wrapping_neg();
-        *carry = escape >> (BLOCK - 1) != 0;
-        escaped |= escape << 1;
-        escapes &= !(escape | escape << 1);
+/// Eight bytes at a time, in an integer.
+#[derive(Clone, Copy)]
+struct Portable;
+
+impl Portable {
+    #[inline(never)]
+    fn run<J: Job>(self, job: J) -> J::Output {
+        job.run(self)
     }
-    escaped
 }
 
-/// A bit for each byte of `block` that is `byte`.
+impl Kernel for Portable {
+    #[inline(always)]
+    fn places(self, block: &[u8; BLOCK], byte: u8) -> u64 {
+        const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+        block.as_chunks::<8>().0.iter().rev().fold(0, |places, word| {
+            let difference = u64::from_le_bytes(*word) ^ u64::from_le_bytes([byte; 8]);
+            let zeros = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
+            // The product gathers the top bit of each byte into the top byte.
+            places << 8 | (zeros >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
+        })
+    }
+}
+
 #[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn places(block: &[u8; BLOCK], byte: u8) -> u64 {
-    use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
-    let mut places = 0;
-    for (index, lane) in block.as_chunks::<16>().0.iter().enumerate() {
-        // SAFETY: every x86-64 processor has SSE2, and the unaligned load reads the 16 bytes of `lane`.
-        let bits = unsafe {
-            _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_loadu_si128(lane.as_ptr().cast()), _mm_set1_epi8(byte as i8)))
-        };
-        places |= u64::from(bits as u16) << (16 * index);
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use super::{BLOCK, Job, Kernel};
+
+    #[derive(Clone, Copy)]
+    pub struct Avx2(());
+
+    #[derive(Clone, Copy)]
+    pub struct Avx512(());
+
+    impl Avx2 {
+        pub fn detect() -> Option<Self> {
+            let has_bits = is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
+            (has_bits && is_x86_feature_detected!("avx2")).then_some(Self(()))
+        }
+
+        #[target_feature(enable = "avx2,bmi1,bmi2")]
+        pub fn run<J: Job>(self, job: J) -> J::Output {
+            job.run(self)
+        }
     }
-    places
-}
 
-#[cfg(not(target_arch = "x86_64"))]
-use portable_places as places;
+    impl Avx512 {
+        pub fn detect() -> Option<Self> {
+            Avx2::detect().filter(|_| is_x86_feature_detected!("avx512bw")).map(|_| Self(()))
+        }
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
-fn portable_places(block: &[u8; BLOCK], byte: u8) -> u64 {
-    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
-    block.as_chunks::<8>().0.iter().rev().fold(0, |places, word| {
-        let difference = u64::from_le_bytes(*word) ^ u64::from_le_bytes([byte; 8]);
-        let zeros = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
-        // The product gathers the top bit of each byte into the top byte.
-        places << 8 | (zeros >> 7).wrapping_mul(0x0102_0408_1020_4080) >> 56
-    })
+        #[target_feature(enable = "avx512bw,bmi1,bmi2")]
+        pub fn run<J: Job>(self, job: J) -> J::Output {
+            job.run(self)
+        }
+    }
+
+    impl Kernel for Avx2 {
+        #[inline(always)]
+        fn places(self, block: &[u8; BLOCK], byte: u8) -> u64 {
+            // SAFETY: `self` proves that the processor has AVX2, and each load reads one half of `block`.
+            unsafe {
+                let (halves, wanted) = (block.as_ptr().cast::<__m256i>(), _mm256_set1_epi8(byte as i8));
+                let low = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves), wanted));
+                let high = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_loadu_si256(halves.add(1)), wanted));
+                u64::from(high as u32) << 32 | u64::from(low as u32)
+            }
+        }
+    }
+
+    impl Kernel for Avx512 {
+        #[inline(always)]
+        fn places(self, block: &[u8; BLOCK], byte: u8) -> u64 {
+            // SAFETY: `self` proves that the processor has AVX-512BW, and the load reads just `block`.
+            unsafe { _mm512_cmpeq_epi8_mask(_mm512_loadu_si512(block.as_ptr().cast()), _mm512_set1_epi8(byte as i8)) }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -92,7 +261,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn blocks_agree_with_a_search_byte_by_byte() {
+    fn every_kernel_agrees_with_a_search_byte_by_byte() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
             let text: Vec<u8> = (0..200 + PADDING).map(|_| b"ab|\\\xfc"[random.usize(..5)]).collect();
@@ -108,11 +277,11 @@ mod tests {
                     at += 1 + usize::from(Some(text[at]) == escape);
                 }
             }
-            let mut found = Vec::new();
-            each(&text, span, delimiter, escape, |at| found.push(at));
-            assert_eq!(found, expected);
-            let block = text.first_chunk().unwrap();
-            assert_eq!(places(block, b'|'), portable_places(block, b'|'));
+            for scanner in Scanner::available() {
+                let mut found = Vec::new();
+                scanner.each(&text, span.clone(), delimiter, escape, |at| found.push(at));
+                assert_eq!(found, expected);
+            }
         }
     }
 }

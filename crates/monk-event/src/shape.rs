@@ -64,6 +64,12 @@ pub(crate) struct Facts {
     pub can_fail: bool,
     /// With at least this many pieces, piece `n` is child `n`.
     pub positional_from: Option<usize>,
+    /// The children up to the last that is written as something when it is absent.
+    pub filled: usize,
+    /// Whether some child needs more than one repetition.
+    pub has_plural_minimum: bool,
+    /// Whether its only child is a plain set that matches whenever its parent does.
+    pub wraps: bool,
     /// The empty places of each child and all after it.
     pub places_from: Vec<usize>,
     /// The size of the program, in which sets are written out.
@@ -85,6 +91,7 @@ impl Shape {
     }
 
     /// The children that the definition gives it.
+    #[inline]
     pub fn children(&self) -> &[Rc<Shape>] {
         self.body.as_ref().map_or(&[], |body| &body.children)
     }
@@ -113,6 +120,7 @@ impl Shape {
     }
 
     /// The members, if it is a set.
+    #[inline]
     pub(crate) fn set(&self) -> Option<&Body> {
         self.body.as_deref().filter(|_| self.form == Form::Set)
     }
@@ -121,6 +129,23 @@ impl Shape {
     pub(crate) fn can_be_nothing(&self) -> bool {
         let all_optional = |set: &Body| set.facts.needed == 0 && set.variety.0 == 0;
         self.min == 0 || self.tests.is_empty() && self.set().is_some_and(all_optional)
+    }
+
+    /// What is written as its first child when that is absent.
+    #[inline]
+    pub(crate) fn leading_default(&self) -> Option<&[u8]> {
+        self.default.as_deref().filter(|_| self.tagged)
+    }
+
+    /// Whether it is written as something when it is absent.
+    fn has_filler(&self) -> bool {
+        let inside = |body: &Rc<Body>| body.facts.required > 0;
+        self.min > 0 && (self.default.is_some() || self.body.as_ref().is_some_and(inside))
+    }
+
+    fn is_wrapper(&self) -> bool {
+        let matches_with_parent = |set: &Body| self.min == 1 || set.facts.needed == 0;
+        self.max == 1 && self.tests.is_empty() && self.default.is_none() && self.set().is_some_and(matches_with_parent)
     }
 
     fn takes_any_piece(&self) -> bool {
@@ -133,15 +158,15 @@ impl Shape {
 }
 
 impl Body {
+    #[inline]
     pub fn child(&self, slot: usize) -> &Rc<Shape> {
         self.children.get(slot).unwrap_or(&self.undefined)
     }
 
-    /// The members of its only child, if that is a plain set that takes them by position.
-    /// Editors wrap every data type so.
+    /// The members of the set that it wraps. Editors wrap every data type so.
+    #[inline]
     pub fn wrapped(&self) -> Option<&Body> {
-        let [only] = &self.children[..] else { return None };
-        only.set().filter(|set| only.max == 1 && only.tests.is_empty() && set.facts.positional_from.is_some())
+        if self.facts.wraps { self.children[0].body.as_deref() } else { None }
     }
 
     /// The first child, if it must be there and so begins where its parent does.
@@ -162,7 +187,9 @@ impl Body {
         if let Some(set) = leader.and_then(Shape::set) {
             leading_tests.extend_from_slice(&set.facts.leading_tests);
         }
-        let satisfied = usize::from(leader.is_some_and(|first| !first.inside_can_fail()));
+        // A round of a set must take something, which only a required member ensures.
+        let may_take_nothing = |first: &Shape| first.set().is_some_and(|set| set.facts.needed == 0);
+        let satisfied = usize::from(leader.is_some_and(|first| !first.inside_can_fail() && !may_take_nothing(first)));
         let strict = self.exact || has_variety || self.ending == Ending::RequiredTerminator;
 
         // An optional child gives its piece to a later one when pieces run short or do not fit.
@@ -178,6 +205,9 @@ impl Body {
         let states_of = |child: &Rc<Shape>| child.set().map_or(1, |set| set.facts.states);
         Facts {
             required: count_to(|child| child.min > 0),
+            filled: count_to(Shape::has_filler),
+            has_plural_minimum: self.children.iter().any(|child| child.min > 1),
+            wraps: !self.any_order && matches!(&self.children[..], [only] if only.is_wrapper()),
             deciding: if checks_all { self.children.len() } else { needed },
             needed,
             leading_tests,

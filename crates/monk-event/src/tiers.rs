@@ -139,6 +139,10 @@ impl ParserTiers {
         self.stats.set(stats);
     }
 
+    pub(crate) fn compiles_at_once(&self) -> bool {
+        self.compiler.is_some() && self.threshold == 0
+    }
+
     pub(crate) fn count_event(&self, compiled: bool) {
         self.record(|stats| *if compiled { &mut stats.compiled_events } else { &mut stats.interpreted_events } += 1);
     }
@@ -146,7 +150,7 @@ impl ParserTiers {
     /// Counts a run of `program`, and gives its code if it is hot.
     pub(crate) fn code<'p>(&self, program: &'p Program, delimiters: &Delimiters) -> Option<&'p dyn CompiledParser> {
         let compiler = self.compiler.as_ref()?;
-        let variant = program.heat.0.get(delimiters.variant)?;
+        let variant = program.heat.0.get(delimiters.variant.get()?)?;
         if variant.runs.get() < self.threshold {
             variant.runs.update(|runs| runs + 1);
             return None;

@@ -72,7 +72,7 @@ impl Node {
 
     /// Whether a slot holds nothing, in any repetition, and no marker.
     pub fn is_vacant(&self) -> bool {
-        self.start | self.children.0 | self.more.0 == 0
+        self.start == 0 && self.children == At::NONE && self.more == At::NONE
     }
 
     pub fn span(&self) -> Range<usize> {
@@ -80,12 +80,22 @@ impl Node {
     }
 }
 
+/// How the slots of a block were filled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// By writes, or by position. It holds no markers.
+    Position,
+    /// From a trail. What the writer must know of the data's layout is not yet recorded.
+    Trail,
+    /// From a trail, and ready to be written.
+    Settled,
+}
+
 /// The header of a block of children.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Block {
     pub width: usize,
-    /// Whether a program made it, and what the writer must know of that is not yet recorded.
-    pub unsettled: bool,
+    pub origin: Origin,
     /// For an any-order group, the order in which its members were parsed.
     pub order: At,
 }
@@ -105,14 +115,14 @@ pub(crate) struct Tree(pub Arena<Node>);
 impl Index<At> for Tree {
     type Output = Node;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, at: At) -> &Node {
         &self.0.items[at.index()]
     }
 }
 
 impl IndexMut<At> for Tree {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, at: At) -> &mut Node {
         &mut self.0.items[at.index()]
     }
@@ -129,10 +139,10 @@ impl Tree {
     }
 
     /// `count` absent nodes.
-    #[inline]
+    #[inline(always)]
     pub fn allocate(&mut self, count: usize) -> Result<At> {
         let first = self.0.take(count)?;
-        self.0.items[first..first + count].fill(Node::default());
+        self.0.reset(first, count);
         Ok(At::NONE.plus(first))
     }
 
@@ -143,62 +153,76 @@ impl Tree {
         Ok(to)
     }
 
-    #[inline]
-    pub fn new_block(&mut self, width: usize, unsettled: bool) -> Result<At> {
+    #[inline(always)]
+    pub fn new_block(&mut self, width: usize, origin: Origin) -> Result<At> {
         let block = self.allocate(1 + width)?;
-        self.set_block(block, Block { width, unsettled, order: At::NONE });
+        self.set_block(block, Block { width, origin, order: At::NONE });
         Ok(block)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn block(&self, block: At) -> Block {
         let header = self[block];
-        Block { width: header.start as usize, unsettled: header.length != 0, order: header.children }
+        let origin = match header.length {
+            0 => Origin::Position,
+            1 => Origin::Trail,
+            _ => Origin::Settled,
+        };
+        Block { width: header.start as usize, origin, order: header.children }
     }
 
-    #[inline]
-    pub fn set_block(&mut self, block: At, Block { width, unsettled, order }: Block) {
-        self[block] = Node { start: width as u32, length: unsettled.into(), children: order, more: At::NONE };
+    #[inline(always)]
+    pub fn set_block(&mut self, block: At, Block { width, origin, order }: Block) {
+        self[block] = Node { start: width as u32, length: origin as u32, children: order, more: At::NONE };
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn slots(&self, block: At) -> &[Node] {
         &self.0.items[block.slot(0).index()..][..self.block(block).width]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn nodes_mut(&mut self, first: At, count: usize) -> &mut [Node] {
         &mut self.0.items[first.index()..][..count]
     }
 
     /// Slot number `slot` of `block`, or an absent node if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn child(&self, block: At, slot: usize) -> At {
         if slot < self.block(block).width { block.slot(slot) } else { At::NONE }
     }
 
     /// Slot number `slot` of the children of `parent`, which move if they have none yet.
-    #[inline]
+    #[inline(always)]
     pub fn make_child(&mut self, parent: At, slot: usize) -> Result<At> {
-        let old = self[parent].children;
-        let header = self.block(old);
-        if slot >= header.width {
-            let width = (slot + 1).max(2 * header.width);
-            let block = self.relocate(old, 1 + header.width, 1 + width)?;
-            self.set_block(block, Block { width, ..header });
-            self[parent].children = block;
-        }
-        Ok(self[parent].children.slot(slot))
+        let block = self[parent].children;
+        if slot < self.block(block).width { Ok(block.slot(slot)) } else { self.widen(parent, slot) }
     }
 
-    #[inline]
+    #[cold]
+    fn widen(&mut self, parent: At, slot: usize) -> Result<At> {
+        let old = self[parent].children;
+        let header = self.block(old);
+        let width = (slot + 1).max(2 * header.width);
+        let block = self.relocate(old, 1 + header.width, 1 + width)?;
+        self.set_block(block, Block { width, ..header });
+        self[parent].children = block;
+        Ok(block.slot(slot))
+    }
+
+    #[inline(always)]
     pub fn repetitions(&self, slot: At) -> Repetitions {
         let first = self[slot];
         if first.more == At::NONE {
             let count = usize::from(first.is_present());
             return Repetitions { count, stored: count, capacity: 1 };
         }
-        let header = self[first.more];
+        self.header_of_repetitions(first.more)
+    }
+
+    #[inline(always)]
+    pub fn header_of_repetitions(&self, more: At) -> Repetitions {
+        let header = self[more];
         Repetitions {
             count: header.start as usize,
             stored: header.length as usize,
@@ -207,7 +231,7 @@ impl Tree {
     }
 
     /// Changes the counts of `slot`, which has a block of repetitions.
-    #[inline]
+    #[inline(always)]
     pub fn set_repetitions(&mut self, slot: At, Repetitions { count, stored, capacity }: Repetitions) {
         let header = self[slot].more;
         self[header] =
@@ -215,37 +239,53 @@ impl Tree {
     }
 
     /// Repetition `index` of `slot`, which is stored.
-    #[inline]
+    #[inline(always)]
     pub fn stored(&self, slot: At, index: usize) -> At {
         if index == 0 { slot } else { self[slot].more.plus(index) }
     }
 
     /// Repetition `index` of `slot`, or an absent node if it is not counted.
-    #[inline]
+    #[inline(always)]
     pub fn repetition(&self, slot: At, index: usize) -> At {
-        if index == 0 || index < self.repetitions(slot).count { self.stored(slot, index) } else { At::NONE }
+        if index == 0 {
+            return slot;
+        }
+        let more = self[slot].more;
+        if index < self.header_of_repetitions(more).count { more.plus(index) } else { At::NONE }
     }
 
     /// Repetition `index` of `slot`, which is counted from now on, as are those before it.
-    #[inline]
+    #[inline(always)]
     pub fn make_repetition(&mut self, slot: At, index: usize) -> Result<At> {
-        if index == 0 {
-            return Ok(slot);
+        match self.repetition(slot, index) {
+            At::NONE => self.add_repetitions(slot, index),
+            counted => Ok(counted),
         }
-        let Repetitions { count, stored, mut capacity } = self.repetitions(slot);
-        if index >= count {
-            if index >= capacity {
-                let grown = index.saturating_add(1).max(2 * capacity).max(8);
-                self[slot].more = self.relocate(self[slot].more, capacity, grown)?;
-                capacity = grown;
-            }
-            self.set_repetitions(slot, Repetitions { count: index + 1, stored: stored.max(index + 1), capacity });
+    }
+
+    #[inline]
+    fn add_repetitions(&mut self, slot: At, last: usize) -> Result<At> {
+        let Repetitions { stored, mut capacity, .. } = self.header_of_repetitions(self[slot].more);
+        if last >= capacity {
+            capacity = self.make_room_for(slot, last, capacity)?;
         }
-        Ok(self.stored(slot, index))
+        self.set_repetitions(slot, Repetitions { count: last + 1, stored: stored.max(last + 1), capacity });
+        Ok(self.stored(slot, last))
+    }
+
+    /// Moves the further repetitions of `slot` to a block that has room for `index`, and gives its capacity.
+    #[inline(never)]
+    fn make_room_for(&mut self, slot: At, index: usize, capacity: usize) -> Result<usize> {
+        let grown = index.saturating_add(1).max(2 * capacity).max(8);
+        self[slot].more = match self[slot].more {
+            At::NONE => self.allocate(grown)?,
+            old => self.relocate(old, capacity, grown)?,
+        };
+        Ok(grown)
     }
 
     /// Replaces one repetition, leaving the others.
-    #[inline]
+    #[inline(always)]
     pub fn replace(&mut self, at: At, node: Node) {
         let old = &mut self[at];
         *old = Node { more: old.more, ..node };

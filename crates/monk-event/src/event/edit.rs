@@ -7,7 +7,7 @@ use super::{Event, TEXT_START};
 use crate::error::{EventError, Result, Warning, code};
 use crate::route::Route;
 use crate::shape::Shape;
-use crate::tree::{At, Node};
+use crate::tree::{At, Node, Origin};
 
 /// Text this long gets spare room when it moves, so that appending to several nodes in turn stays linear.
 const LONG: usize = 256;
@@ -73,7 +73,7 @@ impl Event {
     }
 
     /// The slot of the last node of `route` and its index, with every node above it built.
-    #[inline]
+    #[inline(always)]
     pub(super) fn make_slot(&mut self, route: &Route, indices: &[usize]) -> Result<(At, usize)> {
         self.expect_own(route);
         let mut hops = route.with(indices);
@@ -90,11 +90,12 @@ impl Event {
     }
 
     /// Makes the children of a node the truth about it.
+    #[inline(never)]
     fn make_built(&mut self, shape: &Shape, at: At) -> Result<()> {
         let body = shape.body.as_deref().expect("a route goes on only below a node that can have children");
         let children = match self.tree[at].is_present() {
             true => self.settled_children(shape, at)?,
-            false => self.tree.new_block(body.usual_width.get(), false)?,
+            false => self.tree.new_block(body.usual_width.get(), Origin::Position)?,
         };
         self.tree.replace(at, Node { start: TEXT_START as u32, length: Node::BUILT, children, more: At::NONE });
         Ok(())

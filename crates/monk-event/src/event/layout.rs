@@ -43,17 +43,26 @@ pub const ZERO_SLOTS: usize = tree::ZERO_SLOTS;
 
 impl Event {
     /// The address of the slot of the last node of `route`, or `None` where reading is an error. The text does not move.
+    #[inline]
     pub fn locate(&mut self, route: &Route, indices: &[usize]) -> Option<*const u8> {
         let (slot, _) = self.find_slot(route, indices).ok()?;
         Some(self.tree.0.base.cast_const().cast::<u8>().wrapping_add(slot.0 as usize))
     }
 
     /// Adds `more` bytes to the last node of `route` and gives them to fill, or gives `None` if that
-    /// takes [`append`](Self::append). Text that is already there stays where it is.
+    /// takes [`append`](Self::append). Text that is already there stays where it is. Where it does
+    /// no harm, [`SHORT`] bytes are given in place of fewer, so that they can be filled as one block.
+    #[inline]
     pub fn locate_end(&mut self, route: &Route, indices: &[usize], more: usize) -> Option<&mut [u8]> {
         route.check(indices, code::WRITE_PAST_MAXIMUM).ok()?;
         let (slot, index) = self.make_slot(route, indices).ok()?;
         let at = self.tree.make_repetition(slot, index).ok()?;
+        if !self.tree[at].is_present() && more <= SHORT && more <= self.text.room - self.text.used {
+            let start = self.text.used;
+            self.text.used += more;
+            self.tree.replace(at, Node::text(start..start + more));
+            return Some(&mut self.text.items[start..start + SHORT]);
+        }
         let fits = !self.tree[at].is_built() && self.room_to_lengthen(at, more) <= self.text.room - self.text.used;
         if fits { self.lengthen(at, more).ok() } else { None }
     }

@@ -10,7 +10,7 @@ use super::Event;
 use crate::delimiter_list::Ending;
 use crate::error::Result;
 use crate::shape::{Body, Shape};
-use crate::tree::{At, Block, Node};
+use crate::tree::{At, Block, Node, Origin};
 
 /// One piece or set of an any-order group, as parsed.
 #[derive(Clone, Copy)]
@@ -34,9 +34,10 @@ pub(super) struct Order {
 
 impl Event {
     /// The children of a present node, ready to be written in its place.
+    #[inline]
     pub(super) fn settled_children(&mut self, shape: &Shape, at: At) -> Result<At> {
         let block = self.children(shape, at)?;
-        if let Some(body) = shape.body.as_deref().filter(|_| self.tree.block(block).unsettled) {
+        if let Some(body) = shape.body.as_deref().filter(|_| self.tree.block(block).origin == Origin::Trail) {
             self.settle(body, block, self.tree[at].span(), false)?;
         }
         Ok(block)
@@ -46,7 +47,7 @@ impl Event {
     fn settle(&mut self, body: &Body, block: At, span: Range<usize>, mut followed: bool) -> Result<()> {
         let header = self.tree.block(block);
         let order = if body.any_order { self.record_order(body, block, span)? } else { At::NONE };
-        self.tree.set_block(block, Block { unsettled: false, order, ..header });
+        self.tree.set_block(block, Block { origin: Origin::Settled, order, ..header });
         followed |= body.any_order;
         for number in (0..header.width).rev() {
             let (shape, slot) = (body.child(number), block.slot(number));

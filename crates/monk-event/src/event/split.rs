@@ -5,62 +5,71 @@
 
 use std::ops::Range;
 
-use super::{Event, too_ambiguous};
+use super::{Event, fields, too_ambiguous};
 use crate::delimiter_list::Ending;
 use crate::delimiters::Delimiters;
 use crate::error::Result;
 use crate::matcher::Matcher;
 use crate::program::Action;
 use crate::shape::{Body, Shape};
-use crate::tree::{At, Node, Tree};
+use crate::tree::{At, Node, Origin, Tree};
 
 impl Event {
     /// Splits the text of the node at `at`, and gives its block of children.
+    #[inline(never)]
     pub(super) fn split(&mut self, shape: &Shape, at: At) -> Result<At> {
         let Some(body) = &shape.body else { return Ok(At::NONE) };
         let span = self.tree[at].span();
         let block = match span.is_empty() && shape.accepts_empty() && shape.set().is_none() {
-            true => self.tree.new_block(body.usual_width.get(), false)?,
-            false => self.split_text(body, span)?,
+            true => self.tree.new_block(body.usual_width.get(), Origin::Position)?,
+            false => match self.split_by_position(body, span.clone())? {
+                At::NONE => self.split_by_program(body, span)?,
+                block => block,
+            },
         };
         self.tree[at].children = block;
         Ok(block)
     }
 
-    fn split_text(&mut self, body: &Body, span: Range<usize>) -> Result<At> {
-        let delimiters = self.known_delimiters()?;
-        let scratch = &mut self.scratch[body.level..];
-        delimiters.cut(&self.text.items, span.clone(), body.level, &mut scratch[0].pieces);
-        let count = scratch[0].pieces.count();
-        let is_positional = |body: &Body| body.facts.positional_from.is_some_and(|least| count >= least);
-        if is_positional(body) {
-            return self.build_by_position(body, &delimiters);
+    /// The children of `span`, or `At::NONE` if it takes a program to tell which piece is which.
+    #[inline(always)]
+    fn split_by_position(&mut self, parent: &Body, span: Range<usize>) -> Result<At> {
+        let body = parent.wrapped().unwrap_or(parent);
+        let (Some(least), Some(delimiters)) = (body.facts.positional_from, &self.delimiters) else {
+            return Ok(At::NONE);
+        };
+        let Some(separators) = delimiters.separators[body.level] else { return Ok(At::NONE) };
+        let (tree, array_places) = (&mut self.tree, &mut self.array_places);
+        array_places.clear();
+        let (text, least_width) = (&self.text.items[..], body.usual_width.get());
+        let job = fields::Split { tree, text, span: span.clone(), separators, least_width, array_places };
+        let (block, count) = delimiters.scanner.run(job)?;
+        if count < least || parent.facts.wraps && count > body.children.len() {
+            return Ok(At::NONE);
         }
-        if let Some(set) = body.wrapped().filter(|set| is_positional(set) && (1..=set.children.len()).contains(&count))
-        {
-            let children = self.build_by_position(set, &delimiters)?;
-            let block = self.tree.new_block(body.usual_width.get(), false)?;
-            self.tree[block.slot(0)] = Node { children, ..Node::text(span) };
+        if !array_places.is_empty() {
+            split_arrays(tree, body, block, array_places)?;
+        }
+        if !parent.facts.wraps {
             return Ok(block);
         }
+        let outer = tree.new_block(parent.usual_width.get(), Origin::Position)?;
+        tree[outer.slot(0)] = Node { children: block, ..Node::text(span) };
+        Ok(outer)
+    }
+
+    #[inline(never)]
+    fn split_by_program(&mut self, body: &Body, span: Range<usize>) -> Result<At> {
+        let delimiters = self.known_delimiters()?;
+        let scratch = &mut self.scratch[body.level..];
         let mut matcher = Matcher::new(&self.text.items, &delimiters, &self.tiers);
         if !matcher.match_content(body, body.split_program(), span, scratch) {
-            matcher.match_leniently(body.split_program(), scratch);
+            matcher.match_leniently(body, scratch);
         }
         if matcher.exhausted {
             return Err(too_ambiguous());
         }
         Ok(self.build_from_trail(body, &delimiters)?.0)
-    }
-
-    fn build_by_position(&mut self, body: &Body, delimiters: &Delimiters) -> Result<At> {
-        let pieces = &self.scratch[body.level].pieces;
-        let block = self.tree.new_block(pieces.count().max(body.usual_width.get()), false)?;
-        let mut builder = Builder { tree: &mut self.tree, text: &self.text.items, delimiters, level: body.level };
-        for piece in 0..pieces.count() {
-            builder.place(body.child(piece), block.slot(piece), pieces.span(piece))?;
-        }
-        Ok(block)
     }
 
     /// Builds the block that the trail of `body`'s level describes. Also gives the pieces that its children took.
@@ -69,7 +78,7 @@ impl Event {
         let (program, pieces, trail) = (body.split_program(), &scratch.pieces, scratch.trail());
         let taken = trail[trail.len() - 1].at as usize;
         let width = body.children.len() + pieces.count() - taken;
-        let block = self.tree.new_block(width.max(body.usual_width.get()), true)?;
+        let block = self.tree.new_block(width.max(body.usual_width.get()), Origin::Trail)?;
         self.open_blocks.resize(self.open_blocks.len().max(program.states.len()), At::NONE);
         self.open_blocks[0] = block;
 
@@ -87,7 +96,7 @@ impl Event {
                 Action::Gap if state.unordered => {}
                 Action::Gap => builder.tree[slot].children = At::GAP,
                 Action::Open => {
-                    self.open_blocks[entry.state()] = builder.tree.new_block(shape.children().len(), true)?
+                    self.open_blocks[entry.state()] = builder.tree.new_block(shape.children().len(), Origin::Trail)?
                 }
                 Action::Close => {
                     let mut span = pieces.run(trail[entry.link as usize].at as usize..piece);
@@ -115,27 +124,62 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// Makes the piece at `span` the data of the absent node at `at`.
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, shape: &Shape, at: At, span: Range<usize>) -> Result<()> {
         self.tree[at] = Node::text(span.clone());
         if shape.is_array() { self.split_array(shape, at, span) } else { Ok(()) }
     }
 
     fn split_array(&mut self, shape: &Shape, slot: At, span: Range<usize>) -> Result<()> {
-        let (mut stored, mut ends_empty, mut outcome) = (0, false, Ok(()));
+        let (mut stored, mut outcome) = (0, Ok(()));
         self.delimiters.each_repetition(self.text, span, self.level, |repetition| {
-            ends_empty = repetition.is_empty();
-            match self.tree.make_repetition(slot, stored) {
-                Ok(at) => self.tree[at] = Node::text(repetition),
-                Err(error) => outcome = Err(error),
+            if outcome.is_ok() {
+                outcome = store_repetition(self.tree, slot, stored, repetition);
             }
             stored += 1;
         });
-        if stored > 1 && outcome.is_ok() {
-            let mut repetitions = self.tree.repetitions(slot);
-            repetitions.count = (stored - usize::from(ends_empty)).min(shape.max as usize);
-            self.tree.set_repetitions(slot, repetitions);
+        outcome.map(|()| count_repetitions(self.tree, shape, slot))
+    }
+}
+
+/// Splits those fields of `block` that are arrays at `places`, which hold delimiters of one byte.
+#[inline(never)]
+fn split_arrays(tree: &mut Tree, body: &Body, block: At, mut places: &[u32]) -> Result<()> {
+    let mut number = 0;
+    while let Some(&first) = places.first() {
+        while tree[block.slot(number)].span().end <= first as usize {
+            number += 1;
         }
-        outcome
+        let (shape, slot) = (body.child(number), block.slot(number));
+        let Range { mut start, end } = tree[slot].span();
+        let inside;
+        (inside, places) = places.split_at(places.iter().take_while(|&&place| (place as usize) < end).count());
+        if shape.is_array() {
+            for (index, &place) in inside.iter().enumerate() {
+                store_repetition(tree, slot, index, start..place as usize)?;
+                start = place as usize + 1;
+            }
+            store_repetition(tree, slot, inside.len(), start..end)?;
+            count_repetitions(tree, shape, slot);
+        }
+        number += 1;
+    }
+    Ok(())
+}
+
+#[inline]
+fn store_repetition(tree: &mut Tree, slot: At, index: usize, span: Range<usize>) -> Result<()> {
+    let at = tree.make_repetition(slot, index)?;
+    tree[at] = Node::text(span);
+    Ok(())
+}
+
+/// Leaves uncounted the repetitions of an array that are past its maximum, or empty and last.
+fn count_repetitions(tree: &mut Tree, shape: &Shape, slot: At) {
+    let mut repetitions = tree.repetitions(slot);
+    if repetitions.stored > 1 {
+        let ends_empty = tree[tree.stored(slot, repetitions.stored - 1)].length == 0;
+        repetitions.count = (repetitions.stored - usize::from(ends_empty)).min(shape.max as usize);
+        tree.set_repetitions(slot, repetitions);
     }
 }

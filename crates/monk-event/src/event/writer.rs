@@ -6,12 +6,13 @@
 use std::ops::Range;
 
 use super::Event;
+use super::fields::Join;
 use crate::delimiter_list::{Ending, Level};
 use crate::delimiters::Delimiters;
 use crate::error::Result;
 use crate::route::Route;
 use crate::shape::{Body, Shape};
-use crate::tree::At;
+use crate::tree::{At, Node};
 
 impl Event {
     /// The content of the node at `at`.
@@ -58,16 +59,19 @@ impl<'a> Writer<'a> {
         Run { level: &self.delimiters.levels[body.level], owed: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.event.output.extend(bytes).map(drop)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn pay(&mut self, run: &mut Run) -> Result<()> {
+        (0..std::mem::take(&mut run.owed)).try_for_each(|_| self.put(&run.level.end))
+    }
+
+    #[inline(always)]
     fn piece(&mut self, run: &mut Run, write: impl FnOnce(&mut Self, &Run) -> Result<()>) -> Result<()> {
-        for _ in 0..run.owed {
-            self.put(&run.level.end)?;
-        }
+        self.pay(run)?;
         write(self, run)?;
         run.owed = usize::from(run.level.ending == Ending::Separator);
         if run.owed == 0 { self.put(&run.level.end) } else { Ok(()) }
@@ -78,15 +82,28 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes one repetition. An absent one is written as a required node is.
-    #[inline]
+    #[inline(always)]
     fn content(&mut self, shape: &Shape, at: At) -> Result<()> {
         let node = self.event.tree[at];
-        if node.is_present() && !node.is_built() {
-            return self.event.output.extend_from(&self.event.text, node.span());
+        let Event { output, text, tree, .. } = &mut *self.event;
+        if node.is_built() {
+            let (room, separators) = (&mut output.items[..output.room], &self.delimiters.separators[..]);
+            let mut join = Join { output: room, text: &text.items, tree, separators };
+            if let Some(end) = join.children(shape, node.children, output.used) {
+                output.used = end;
+                return Ok(());
+            }
+        } else if node.is_present() {
+            return output.extend_from(text, node.span());
         }
+        self.compose(shape, node)
+    }
+
+    /// Writes a node that has no text.
+    fn compose(&mut self, shape: &Shape, node: Node) -> Result<()> {
         match (&shape.body, &shape.default) {
             (Some(body), default) if node.is_built() || default.is_none() || shape.tagged => {
-                self.members(body, node.children, leading_default(shape), &mut self.run(body))
+                self.members(body, node.children, shape.leading_default(), &mut self.run(body))
             }
             (_, default) => self.put(default.as_deref().unwrap_or_default()),
         }
@@ -99,25 +116,32 @@ impl<'a> Writer<'a> {
         }
         let occupied =
             self.event.tree.slots(block).iter().rposition(|slot| !slot.is_vacant()).map_or(0, |last| last + 1);
-        let mut first = 0;
-        if let Some(lead) = lead.filter(|_| self.event.tree.repetitions(self.event.tree.child(block, 0)).count == 0) {
-            match body.child(0).set() {
-                Some(set) => self.members(set, At::NONE, Some(lead), run)?,
-                None => self.piece(run, |writer, _| writer.put(lead))?,
-            }
-            first = 1;
-        } else if let Some(set) = body.child(0).set().filter(|_| lead.is_some()) {
-            let (shape, slot) = (body.child(0), block.slot(0));
-            self.round(shape, set, slot, lead, run)?;
-            self.repetitions(shape, slot, 1..self.written(shape, slot), run)?;
-            first = 1;
-        }
+        let first = match lead {
+            Some(lead) => self.leader(body, block, lead, run)?,
+            None => 0,
+        };
         let end = occupied.max(body.facts.required).max(first);
         for number in first..end {
             self.slot(body.child(number), self.event.tree.child(block, number), run)?;
         }
         run.owed += body.facts.places_from.get(end).copied().unwrap_or(0);
         Ok(())
+    }
+
+    /// Writes the first child if `lead` bears on it, and gives how many children that was.
+    fn leader(&mut self, body: &Body, block: At, lead: &[u8], run: &mut Run) -> Result<usize> {
+        let (shape, slot) = (body.child(0), self.event.tree.child(block, 0));
+        match shape.set() {
+            // The data that was parsed did without it.
+            _ if matches!(self.event.tree[slot].children, At::GAP | At::NO_PLACE) => return Ok(0),
+            None if self.event.tree.repetitions(slot).count > 0 => return Ok(0),
+            None => self.piece(run, |writer, _| writer.put(lead))?,
+            Some(set) => {
+                self.round(shape, set, slot, Some(lead), run)?;
+                self.repetitions(shape, slot, 1..self.written(shape, slot), run)?;
+            }
+        }
+        Ok(1)
     }
 
     /// Writes a parsed any-order group in its own order, and then what was added. False if it was not parsed.
@@ -154,7 +178,7 @@ impl<'a> Writer<'a> {
         self.event.tree.repetitions(slot).stored.max(least as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&mut self, shape: &Shape, slot: At, run: &mut Run) -> Result<()> {
         let node = self.event.tree[slot];
         if node.is_present() && node.more == At::NONE && shape.min <= 1 && shape.set().is_none() {
@@ -208,15 +232,7 @@ impl<'a> Writer<'a> {
     /// Writes one repetition of a set. Even one that has text is written from its members,
     /// because the empty places after the last of them are owed too.
     fn round(&mut self, shape: &Shape, set: &Body, at: At, lead: Option<&[u8]>, run: &mut Run) -> Result<()> {
-        let block = match (self.event.tree[at].is_present(), &shape.default) {
-            (true, _) => self.event.settled_children(shape, at)?,
-            (false, Some(default)) if !shape.tagged => return self.piece(run, |writer, _| writer.put(default)),
-            (false, _) => At::NONE,
-        };
-        self.members(set, block, lead.or(leading_default(shape)), run)
+        let block = if self.event.tree[at].is_present() { self.event.settled_children(shape, at)? } else { At::NONE };
+        self.members(set, block, lead.or(shape.leading_default()), run)
     }
-}
-
-fn leading_default(shape: &Shape) -> Option<&[u8]> {
-    shape.default.as_deref().filter(|_| shape.tagged)
 }

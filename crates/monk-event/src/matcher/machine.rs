@@ -20,6 +20,15 @@ pub(super) struct Registers {
     opened: u32,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rigour {
+    Strict,
+    /// Minimums and left-over pieces are ignored.
+    Lenient,
+    /// As `Lenient`, and any piece fits any node.
+    Blind,
+}
+
 #[derive(Clone, Copy)]
 enum Goto {
     /// Try one more repetition of a state.
@@ -47,8 +56,7 @@ pub(super) struct Machine<'m, 'a> {
     trail_length: &'m mut usize,
     registers: &'m mut [Registers],
     deeper: &'m mut [Scratch],
-    /// Whether minimums and left-over pieces are ignored.
-    lenient: bool,
+    rigour: Rigour,
     at: usize,
     filled: usize,
     patience: usize,
@@ -61,7 +69,7 @@ impl<'m, 'a> Machine<'m, 'a> {
         program: &'m Program,
         own: &'m mut Scratch,
         deeper: &'m mut [Scratch],
-        lenient: bool,
+        rigour: Rigour,
     ) -> Self {
         let Scratch { pieces, trail, trail_length, registers } = own;
         if registers.len() < program.states.len() {
@@ -77,7 +85,7 @@ impl<'m, 'a> Machine<'m, 'a> {
             trail_length,
             registers,
             deeper,
-            lenient,
+            rigour,
             at: 0,
             filled,
             patience,
@@ -123,7 +131,7 @@ impl<'m, 'a> Machine<'m, 'a> {
     }
 
     fn is_short(&self, state: usize) -> bool {
-        self.registers[state].count < self.program.states[state].min && !self.lenient
+        self.registers[state].count < self.program.states[state].min && self.rigour == Rigour::Strict
     }
 
     fn begin(&mut self, member: Option<usize>, group: usize) -> Goto {
@@ -148,7 +156,7 @@ impl<'m, 'a> Machine<'m, 'a> {
             self.at += 1;
             return if self.is_known_to_fail(index) { Goto::Fail } else { Goto::Next(index) };
         }
-        if !self.matcher.fits_state(self.program, index, span, self.deeper) {
+        if self.rigour != Rigour::Blind && !self.matcher.fits_state(self.program, index, span, self.deeper) {
             return Goto::Stop(index);
         }
         if state.group.is_some() {
@@ -214,7 +222,7 @@ impl<'m, 'a> Machine<'m, 'a> {
             self.note_missing(member);
             return self.abandon(index);
         }
-        if self.round(index).link < group.variety.0 && !self.lenient {
+        if self.round(index).link < group.variety.0 && self.rigour == Rigour::Strict {
             self.note(index, Expected::Variety(group.variety.0));
             return self.abandon(index);
         }
@@ -228,7 +236,7 @@ impl<'m, 'a> Machine<'m, 'a> {
     }
 
     fn finish(&mut self, index: usize) -> Goto {
-        if index == 0 && self.program.exact && self.at < self.filled && !self.lenient {
+        if index == 0 && self.program.exact && self.at < self.filled && self.rigour == Rigour::Strict {
             self.note(0, Expected::End);
             return Goto::Fail;
         }

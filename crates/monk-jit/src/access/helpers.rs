@@ -4,6 +4,7 @@
 //! else borrows, a route of its plan, and `count` indices.
 #![allow(unsafe_code)]
 
+use monk_event::layout::SHORT;
 use monk_event::{Event, Route};
 
 /// The address of the route's last slot, or null for the slow path.
@@ -36,9 +37,14 @@ pub(super) unsafe extern "C" fn append(
         return 0;
     }
     let Some(target) = event.locate_end(route, indices, length) else { return 0 };
-    // SAFETY: `source` and `target` both have `length` bytes. A source in this event is still where
-    // it was, because `locate_end` moves no text.
-    unsafe { std::ptr::copy(source, target.as_mut_ptr(), length) };
+    // SAFETY: `target` has `length` bytes or `SHORT`, and `source` has `length` and `SHORT` more.
+    // A source in this event is still where it was, because `locate_end` moves no text.
+    unsafe {
+        match target.len() {
+            SHORT => std::ptr::copy(source, target.as_mut_ptr(), SHORT),
+            _ => std::ptr::copy(source, target.as_mut_ptr(), length),
+        }
+    }
     1
 }
 

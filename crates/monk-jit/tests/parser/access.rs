@@ -1,10 +1,12 @@
 //! Emitted path access must do what the methods of `Event` do.
 #![allow(unsafe_code)]
 
+use std::rc::Rc;
+
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
 use fastrand::Rng;
-use monk_event::{Event, Key, PADDING, ParserTiers, Route, Step};
+use monk_event::{Event, Key, PADDING, ParserTiers, Plan, Route, Step};
 use monk_jit::access::{Index, PathAccess, Place};
 use monk_jit::memory::{CodeMemory, c_signature};
 
@@ -31,16 +33,16 @@ struct Compiled {
     _access: PathAccess,
 }
 
-fn random_route(rng: &mut Rng, case: &Case) -> Route {
+pub fn random_route(rng: &mut Rng, plan: &Rc<Plan>) -> Route {
     let mut steps = vec![Step { key: Key::Position(0), indexed: rng.u8(..10) == 0 }];
     while rng.u8(..6) > 0 {
         let position = if rng.u8(..20) == 0 { 70 } else { rng.usize(..3) };
         steps.push(Step { key: Key::Position(position), indexed: rng.u8(..3) == 0 });
-        if case.plan.route(&steps).is_err() {
+        if plan.route(&steps).is_err() {
             steps.pop();
         }
     }
-    case.plan.route(&steps).unwrap()
+    plan.route(&steps).unwrap()
 }
 
 fn compile(memory: &CodeMemory, rng: &mut Rng, operation: Operation, route: Route) -> Compiled {
@@ -90,7 +92,7 @@ fn emitted_access_agrees_with_the_methods() {
         let case = Case::new(&mut rng);
         let mut all = Vec::new();
         for _ in 0..6 {
-            let route = random_route(&mut rng, &case);
+            let route = random_route(&mut rng, &case.plan);
             for operation in [Operation::Read, Operation::Count, Operation::HasData, Operation::Append] {
                 all.push(compile(&memory, &mut rng, operation, route.clone()));
             }

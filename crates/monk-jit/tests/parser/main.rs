@@ -96,6 +96,47 @@ fn a_write_changes_nothing_around_it() {
     assert!(checked > 1000, "only {checked} writes");
 }
 
+/// Separators of one byte have their own splitter and writer. Longer ones take the general code.
+#[test]
+fn the_length_of_the_delimiters_changes_nothing_else() {
+    let lengthen = |text: &[u8]| String::from_utf8_lossy(text).replace(';', ";1").replace('|', "|2").replace('^', "^3");
+    let list = r#"((";") ("|") ("~" array) ("^"))"#;
+    for seed in seeds(300) {
+        let mut rng = Rng::with_seed(seed);
+        let case = Case { ends: [";", "|", "^"], ..Case::new(&mut rng) };
+        let plans = [list, &lengthen(list.as_bytes())].map(|list| random::plan(list, &case.root.to_string()));
+        let [mut short, mut long] = plans.clone().map(|plan| Event::new(plan, ParserTiers::interpreted()));
+        for round in 0..60 {
+            if round % 6 == 0 {
+                let message = case.message(&mut rng);
+                assert_eq!(
+                    short.parse(message.as_bytes()).is_ok(),
+                    long.parse(lengthen(message.as_bytes()).as_bytes()).is_ok()
+                );
+                if rng.bool() {
+                    short.clear();
+                    long.clear();
+                }
+            }
+            let route_seed = rng.u64(..);
+            let routes = plans.each_ref().map(|plan| access::random_route(&mut Rng::with_seed(route_seed), plan));
+            let indices = [(); 8].map(|()| rng.usize(..3));
+            match rng
+                .choice(["", "", "v", "v|w^x~y", "a value that is too long to copy as one block"])
+                .filter(|_| rng.u8(..6) > 0)
+            {
+                Some(text) => assert_eq!(
+                    short.append(&routes[0], &indices, text.as_bytes()),
+                    long.append(&routes[1], &indices, lengthen(text.as_bytes()).as_bytes())
+                ),
+                None => assert_eq!(short.clear_node(&routes[0], &indices), long.clear_node(&routes[1], &indices)),
+            }
+            let written = String::from_utf8_lossy(long.bytes().unwrap());
+            assert_eq!(lengthen(short.bytes().unwrap()), written, "seed {seed}, round {round}: {case}");
+        }
+    }
+}
+
 #[test]
 fn a_parser_is_compiled_at_its_threshold() {
     let plan = random::plan(r#"((";"))"#, r#"(m ON 1 1 und und und -1 (p ON 1 INF "a-long-literal-tag" und und -1))"#);
@@ -107,6 +148,16 @@ fn a_parser_is_compiled_at_its_threshold() {
     let stats = tiers.stats();
     assert_eq!((stats.interpreted_events, stats.compiled_events, stats.compiled_parsers), (3, 2, 1));
     assert!(event.parse(b"a-long-literal-tab").is_err());
+}
+
+#[test]
+fn garbage_does_not_keep_a_feed_from_being_compiled() {
+    let plan = random::plan("((1))", r#"(m ON 1 1 und und und -1 (p ON 1 INF "A" und und -1))"#);
+    let tiers = tiers(ParserMode::Auto { threshold: 1 });
+    let mut event = Event::new(plan, tiers.clone());
+    assert!((b'a'..=b'z').all(|letter| event.parse(&[b'?', letter]).is_err()));
+    assert!((0..3).all(|_| event.parse(b"A;A").is_ok()));
+    assert_eq!(tiers.stats().compiled_events, 1);
 }
 
 #[test]

@@ -27,6 +27,7 @@ pub struct Node {
     pub min: usize,
     pub max: usize,
     pub tag: Option<(&'static str, &'static [&'static str])>,
+    pub default: &'static str,
     pub inverted: bool,
     pub exact: bool,
     pub variety: Option<(usize, usize)>,
@@ -68,7 +69,18 @@ impl Node {
         let is_tagged = rng.u8(..if form == Form::Set || depth == 0 { 20 } else { 2 + 2 * level as u8 }) < 2;
         let tag = rng.choice(TAGS).filter(|_| is_tagged);
         let variety = (any_order && rng.u8(..3) == 0).then(|| (rng.usize(0..=2), 2));
-        Node { form, any_order, min, max, tag, inverted: rng.u8(..6) == 0, exact: rng.u8(..15) == 0, variety, children }
+        Node {
+            form,
+            any_order,
+            min,
+            max,
+            tag,
+            default: rng.choice(["", "", "A"]).unwrap(),
+            inverted: rng.u8(..6) == 0,
+            exact: rng.u8(..15) == 0,
+            variety,
+            children,
+        }
     }
 }
 
@@ -141,7 +153,7 @@ impl fmt::Display for Node {
         let form = ["N", "NA", "S"][self.form as usize];
         let max = if self.max == MANY { "INF".into() } else { self.max.to_string() };
         let tag = self.tag.map_or("", |(source, _)| source);
-        write!(f, "(({modifiers}) n {order}{form} {} {max} \"{tag}\" und 0 0", self.min)?;
+        write!(f, "(({modifiers}) n {order}{form} {} {max} \"{tag}\" \"{}\" 0 0", self.min, self.default)?;
         self.children.iter().try_for_each(|child| write!(f, " {child}"))?;
         f.write_str(")")
     }
