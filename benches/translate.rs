@@ -1,0 +1,130 @@
+//! Times `monk translate` beside Rust written for one feed. `cargo bench -- NAME` runs one workload.
+//!
+//! Every figure is the time of a whole process, so start-up and compiling count.
+//! The contenders take turns and each keeps its best round, because load on the
+//! machine only ever adds time.
+//!
+//! Invariant: nothing is timed until it has given the right bytes.
+
+mod workloads;
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use workloads::{by_hand, generate};
+
+const ROUNDS: usize = 7;
+/// Makes this program act as the peer, so that it too is timed as a process.
+const PEER_FLAG: &str = "--by-hand";
+
+struct Workload {
+    name: &'static str,
+    events: usize,
+    generate: fn(usize) -> Vec<u8>,
+    peer: fn(File) -> io::Result<()>,
+}
+
+const WORKLOADS: [Workload; 2] = [
+    Workload {
+        name: "adt",
+        events: 100_000,
+        generate: generate::admissions,
+        peer: |input| by_hand::each_message(input, io::stdout().lock(), by_hand::adt),
+    },
+    Workload {
+        name: "oru",
+        events: 40_000,
+        generate: generate::lab_results,
+        peer: |input| by_hand::each_message(input, io::stdout().lock(), by_hand::oru),
+    },
+];
+
+fn main() -> io::Result<()> {
+    let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, name, input] = &arguments[..]
+        && flag == PEER_FLAG
+        && let Some(workload) = WORKLOADS.iter().find(|workload| workload.name == name)
+    {
+        return (workload.peer)(File::open(input)?);
+    }
+    arguments.retain(|argument| !argument.starts_with('-'));
+    let is_wanted = |workload: &&Workload| arguments.is_empty() || arguments.iter().any(|name| name == workload.name);
+    WORKLOADS.iter().filter(is_wanted).try_for_each(measure)
+}
+
+fn measure(&Workload { name, events, generate, .. }: &Workload) -> io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (input, feed) = (folder.path().join("input.hl7"), generate(events));
+    fs::write(&input, &feed)?;
+
+    let example = root().join("examples").join(name);
+    let monk = |jit: &str, rules: &Path| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_monk"));
+        command.args(["translate", "--jit", jit, "--load-path"]).args([&example, rules, &input]);
+        command
+    };
+    let rules = example.join(format!("{name}.tsc"));
+    let parse_only = root().join(format!("benches/stages/parse-{name}.tsc"));
+    let read_only = root().join("benches/stages/read.tsc");
+    let mut peer = Command::new(std::env::current_exe()?);
+    peer.args([PEER_FLAG, name]).arg(&input);
+
+    let expected = output(&mut peer)?;
+    for jit in ["off", "auto", "always"] {
+        if output(&mut monk(jit, &rules))? != expected {
+            return Err(io::Error::other(format!("{name}: --jit {jit} and the Rust give different bytes")));
+        }
+    }
+    let [peer, all_jit, all_off, parse_jit, parse_off, read] = best_times([
+        peer,
+        monk("auto", &rules),
+        monk("off", &rules),
+        monk("auto", &parse_only),
+        monk("off", &parse_only),
+        monk("auto", &read_only),
+    ])?
+    .map(|seconds| seconds * 1e9 / events as f64);
+
+    let size = feed.len() / events;
+    println!("\n{name}: {events} events of {size} bytes, the same output from all, best of {ROUNDS} rounds\n");
+    println!("  {:<24}{:>12}{:>12}{:>14}", "", "ns/event", "events/s", "time / Rust's");
+    for (label, time) in [("Rust for this one feed", peer), ("monk", all_jit), ("monk --jit off", all_off)] {
+        println!("  {label:<24}{time:>12.0}{:>12.0}{:>14.2}", 1e9 / time, time / peer);
+    }
+    println!("\n  {:<24}{:>12}{:>12}{:>14}", "ns/event", "--jit off", "--jit auto", "JIT gain");
+    println!("  {:<24}{read:>12.0}{read:>12.0}", "reading and framing");
+    // Fields that are split on first use count as the rules' time.
+    for (label, off, jit) in [
+        ("parsing", parse_off - read, parse_jit - read),
+        ("rules and writing", all_off - parse_off, all_jit - parse_jit),
+    ] {
+        println!("  {label:<24}{off:>12.0}{jit:>12.0}{:>14.2}", off / jit);
+    }
+    Ok(())
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+fn output(command: &mut Command) -> io::Result<Vec<u8>> {
+    let output = command.stderr(Stdio::inherit()).output()?;
+    match output.status.success() {
+        true => Ok(output.stdout),
+        false => Err(io::Error::other(format!("{command:?}: {}", output.status))),
+    }
+}
+
+fn best_times<const N: usize>(mut commands: [Command; N]) -> io::Result<[f64; N]> {
+    let mut best = [f64::INFINITY; N];
+    for _ in 0..ROUNDS {
+        for (command, best) in commands.iter_mut().zip(&mut best) {
+            let start = Instant::now();
+            output(command.stdout(Stdio::null()))?;
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+    }
+    Ok(best)
+}
