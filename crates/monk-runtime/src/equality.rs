@@ -1,6 +1,6 @@
 //! `eqv?` and `equal?`, which `case` needs as much as the built-ins do.
 
-use crate::{Number, Value, View, Vm};
+use crate::{Number, Unsigned, Value, View, Vm};
 use rustc_hash::FxHashSet;
 
 /// After this many steps, compared objects are remembered, so that circular data ends too.
@@ -40,6 +40,7 @@ impl Vm {
                 }
                 (View::String(left), View::String(right)) if left == right => {}
                 (View::Path(left), View::Path(right)) if left.is_same_place(right) => {}
+                _ if self.as_foreign::<Unsigned>(left).is_some_and(|left| Some(left) == self.as_foreign(right)) => {}
                 (View::Procedure, _) => return false,
                 _ if self.is_eqv(left, right) => {}
                 _ => return false,

@@ -28,6 +28,7 @@ mod print;
 mod report;
 mod stack;
 mod tiering;
+mod unsigned;
 mod value;
 mod vm;
 
@@ -43,5 +44,6 @@ pub use print::{Style, write_real};
 pub use report::Warning;
 pub use stack::Root;
 pub use tiering::{JitMode, Stats};
+pub use unsigned::Unsigned;
 pub use value::{Char, Symbol, Value};
 pub use vm::{Handle, Options, Vm};

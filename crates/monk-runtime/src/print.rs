@@ -73,10 +73,7 @@ impl Vm {
             (View::Real(real), _) => write_real(real, out),
             (View::Bool(truth), _) => put(if truth { "#t" } else { "#f" }),
             (View::Char(character), Style::Write) => write_char_literal(character.0, out),
-            (View::Char(character), Style::Display) => {
-                let skipped = (character.0.leading_zeros() as usize / 8).min(3);
-                out.extend_from_slice(&character.0.to_be_bytes()[skipped..]);
-            }
+            (View::Char(character), Style::Display) => out.extend(character.bytes()),
             (View::String(bytes), Style::Write) => write_string_literal(bytes, out),
             (View::String(bytes), Style::Display) => out.extend_from_slice(bytes),
             (View::Symbol(name) | View::Keyword(name), _) => out.extend_from_slice(&name_to_bytes(&self.name_of(name))),

@@ -140,6 +140,21 @@ impl From<bool> for Value {
     }
 }
 
+impl Char {
+    /// As it stands in a string: a code above 255 takes several bytes, with the highest first.
+    #[inline]
+    pub fn bytes(self) -> impl ExactSizeIterator<Item = u8> {
+        self.0.to_be_bytes().into_iter().skip((self.0.leading_zeros() as usize / 8).min(3))
+    }
+}
+
+impl From<u8> for Char {
+    #[inline]
+    fn from(byte: u8) -> Char {
+        Char(byte.into())
+    }
+}
+
 impl From<Char> for Value {
     #[inline]
     fn from(character: Char) -> Value {

@@ -1,7 +1,7 @@
 //! The Rust types that built-ins take and give.
 
 use super::{Parameter, Presence, Type};
-use crate::{Char, Error, Number, Pair, Path, Result, Symbol, Value, Vector, Vm, codes};
+use crate::{Char, Error, Number, Pair, Path, Result, Symbol, Unsigned, Value, Vector, Vm, codes};
 use monk_event::Event;
 use monk_syntax::parse_number;
 use std::cell::RefCell;
@@ -25,10 +25,14 @@ impl Vm {
     /// The number that `value` is, or that a string or the text at a path spells.
     #[inline]
     pub fn to_number(&self, value: Value) -> Result<Option<Number>> {
-        match self.as_number(value) {
-            Some(number) => Ok(Some(number)),
-            None => Ok(self.to_text(value)?.and_then(|text| parse_number(text.trim_ascii(), 10))),
-        }
+        self.as_number(value).map_or_else(|| self.convert_to_number(value), |number| Ok(Some(number)))
+    }
+
+    fn convert_to_number(&self, value: Value) -> Result<Option<Number>> {
+        Ok(match self.to_text(value)? {
+            Some(text) => parse_number(text.trim_ascii(), 10),
+            None => self.as_foreign::<Unsigned>(value).map(|unsigned| unsigned.to_number()),
+        })
     }
 
     /// As [`Self::to_number`], for an integer or a whole real.
