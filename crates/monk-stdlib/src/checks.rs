@@ -1,0 +1,66 @@
+//! Checks of arguments that a Rust type cannot express. A `position` counts arguments from 0.
+
+use monk_runtime::{Error, ListEnd, ListItems, Result, Value, Vm, codes};
+
+pub const NOT_LIST: u16 = 58;
+pub const NOT_PROCEDURE: u16 = 106;
+pub const NEGATIVE: u16 = 37;
+pub const OUT_OF_BOUNDS: u16 = 118;
+pub const BAD_INDEX: u16 = 160;
+
+#[cold]
+pub fn must_be(code: u16, position: usize, wanted: impl std::fmt::Display) -> Error {
+    Error::new(code, format!("argument {} must be {wanted}", position + 1))
+}
+
+#[cold]
+pub fn bad_index(index: i64, length: usize) -> Error {
+    Error::new(BAD_INDEX, format!("index {index} is out of range: the length is {length}"))
+}
+
+/// What `fetch` finds at `index` of something that has `length` items.
+#[inline]
+pub fn at_index<T>(index: i64, length: usize, fetch: impl FnOnce(usize) -> Option<T>) -> Result<T> {
+    usize::try_from(index).ok().and_then(fetch).ok_or_else(|| bad_index(index, length))
+}
+
+#[inline]
+pub fn non_negative(position: usize, count: i64) -> Result<usize> {
+    usize::try_from(count).map_err(|_| must_be(NEGATIVE, position, "0 or more"))
+}
+
+/// The first argument, which is about to be changed.
+#[inline]
+pub fn mutable(vm: &Vm, target: Value) -> Result<Value> {
+    let literal = || Error::new(codes::NOT_MUTABLE, "argument 1 is a literal, which cannot be changed");
+    vm.is_mutable(target).then_some(target).ok_or_else(literal)
+}
+
+pub fn procedure(vm: &Vm, position: usize, value: Value) -> Result<Value> {
+    let wrong = || vm.bad_argument(NOT_PROCEDURE, position, "a procedure", value);
+    vm.is_procedure(value).then_some(value).ok_or_else(wrong)
+}
+
+/// Checks that `items`, which have run out, were those of a proper `list`.
+#[inline]
+pub fn ended_properly(vm: &Vm, position: usize, list: Value, items: &ListItems) -> Result<()> {
+    match items.end() {
+        ListEnd::Proper => Ok(()),
+        ListEnd::Dotted(tail) if tail == list => Err(vm.bad_argument(NOT_LIST, position, "a list", list)),
+        ListEnd::Dotted(_) => Err(must_be(codes::NOT_PROPER_LIST, position, "a proper list, not a dotted one")),
+        ListEnd::Circular => Err(must_be(codes::NOT_PROPER_LIST, position, "a proper list, not a circular one")),
+    }
+}
+
+#[inline]
+pub fn list_length(vm: &Vm, position: usize, list: Value) -> Result<usize> {
+    let mut items = vm.items(list);
+    let length = items.by_ref().count();
+    ended_properly(vm, position, list, &items).map(|()| length)
+}
+
+/// The items of a proper list.
+pub fn list_items(vm: &Vm, position: usize, list: Value) -> Result<impl ExactSizeIterator<Item = Value>> {
+    let mut items = vm.items(list);
+    Ok((0..list_length(vm, position, list)?).map(move |_| items.next().unwrap_or(Value::UNSPECIFIED)))
+}

@@ -1,0 +1,133 @@
+//! Rounding, and numbers to and from text.
+
+use crate::checks::must_be;
+use crate::scratch::{Str, build_string, new_string};
+use monk_runtime::Number::{self, Int, Real};
+use monk_runtime::{Result, Unsigned, Value, Vm, builtins, write_real};
+use monk_syntax::parse_number;
+
+const BAD_RADIX: u16 = 51;
+const TOO_WIDE: u16 = 110;
+
+/// `number` made whole by `round`. It stays a real if no integer is that large.
+fn whole(number: Number, round: fn(f64) -> f64) -> Number {
+    const BEYOND: f64 = -(i64::MIN as f64);
+    match number {
+        Real(real) if (-BEYOND..BEYOND).contains(&real) => Int(round(real) as i64),
+        _ => number,
+    }
+}
+
+/// `number` without its fraction, if that fits in 64 bits. `position` counts arguments from 0.
+pub fn truncated(position: usize, number: Number) -> Result<i64> {
+    match whole(number, f64::trunc) {
+        Int(int) => Ok(int),
+        Real(_) => Err(must_be(TOO_WIDE, position, "a number that fits in 64 bits")),
+    }
+}
+
+/// Appends the digits of `magnitude`, with small letters.
+#[inline]
+pub fn write_digits(magnitude: u64, radix: u32, out: &mut Vec<u8>) {
+    if radix == 10 {
+        return out.extend_from_slice(itoa::Buffer::new().format(magnitude).as_bytes());
+    }
+    let radix = u64::from(radix);
+    let places = (0..=magnitude.checked_ilog(radix).unwrap_or(0)).rev();
+    out.extend(places.map(|place| b"0123456789abcdef"[(magnitude / radix.pow(place) % radix) as usize]));
+}
+
+fn checked_radix(radix: Option<i64>) -> Result<u32> {
+    match radix.unwrap_or(10) {
+        radix @ (2 | 8 | 10 | 16) => Ok(radix as u32),
+        _ => Err(must_be(BAD_RADIX, 1, "2, 8, 10 or 16")),
+    }
+}
+
+#[builtins]
+pub mod table {
+    use super::*;
+
+    /// The greatest integer that is not above `number`.
+    #[builtin(name = "floor", example("(map floor '(2.7 -2.2 1e30))", gives = "(2 -3 1e+30)"))]
+    fn floor(number: Number) -> Number {
+        whole(number, f64::floor)
+    }
+
+    /// The least integer that is not below `number`.
+    #[builtin(name = "ceiling", example("(map ceiling '(2.2 -0.7))", gives = "(3 0)"))]
+    fn ceiling(number: Number) -> Number {
+        whole(number, f64::ceil)
+    }
+
+    /// The integer nearest to `number`. Halves go away from zero.
+    #[builtin(name = "round", example("(map round '(0.5 -6.5 6.49))", gives = "(1 -7 6)"))]
+    fn round(number: Number) -> Number {
+        whole(number, f64::round)
+    }
+
+    /// `number` without its fraction.
+    #[builtin(name = "truncate", example("(map truncate '(2.7 -2.7))", gives = "(2 -2)"))]
+    fn truncate(number: Number) -> Number {
+        whole(number, f64::trunc)
+    }
+
+    /// As `truncate`, but the result must fit in 64 bits.
+    #[builtin(name = "number->integer", example(r#"(number->integer "-7.8")"#, gives = "-7"),
+        example("(number->integer 1e30)", raises = TOO_WIDE))]
+    fn to_integer(number: Number) -> Result<i64> {
+        truncated(0, number)
+    }
+
+    /// `number` as a real.
+    #[builtin(name = "number->real", example("(eqv? (number->real 7) 7.0)", gives = "#t"))]
+    fn to_real(number: f64) -> f64 {
+        number
+    }
+
+    /// The unsigned integer with the bits of `number`: 32 of them if they hold it, otherwise 64.
+    #[builtin(
+        name = "number->uint",
+        example("(+ (number->uint -1) 1)", gives = "4294967296"),
+        example("(number->uint -4294967296)", gives = "18446744069414584320")
+    )]
+    fn to_unsigned(vm: &Vm, number: Number) -> Result<Value> {
+        let int = truncated(0, number)?;
+        Ok(vm.foreign(Unsigned(i32::try_from(int).map_or(int as u64, |narrow| (narrow as u32).into()))))
+    }
+
+    /// Whether `object` was made by `number->uint`.
+    #[builtin(name = "uint?", example("(list (uint? (number->uint 7)) (uint? 7))", gives = "(#t #f)"))]
+    fn is_unsigned(vm: &Vm, object: Value) -> bool {
+        vm.as_foreign::<Unsigned>(object).is_some()
+    }
+
+    /// `number` as text. An integer is written in `radix`, which is 2, 8, 16 or by default 10.
+    #[builtin(name = "number->string", example("(number->string -171 16)", gives = r#""-ab""#),
+        example("(list (number->string 0 2) (number->string 2.5 2))", gives = r#"("0" "2.5")"#),
+        example("(number->string 5 7)", raises = BAD_RADIX))]
+    fn to_string(vm: &Vm, number: Number, radix: Option<i64>) -> Result<Str> {
+        match (number, checked_radix(radix)?) {
+            (Int(int), 10) => new_string(vm, itoa::Buffer::new().format(int).as_bytes()),
+            (Int(int), radix) => build_string(vm, |out| {
+                out.extend((int < 0).then_some(b'-'));
+                write_digits(int.unsigned_abs(), radix, out);
+                Ok(())
+            }),
+            (Real(real), _) => build_string(vm, |out| {
+                write_real(real, out);
+                Ok(())
+            }),
+        }
+    }
+
+    /// The number that `text` spells in `radix`, by default 10, or `#f`. White space around it is ignored.
+    #[builtin(
+        name = "string->number",
+        example(r#"(map string->number '(" 007" "-1.5e2" "7 mg"))"#, gives = "(7 -150 #f)"),
+        example(r#"(string->number "1F" 16)"#, gives = "31")
+    )]
+    fn from_string(text: &[u8], radix: Option<i64>) -> Result<Option<Number>> {
+        Ok(parse_number(text.trim_ascii(), checked_radix(radix)?))
+    }
+}

@@ -1,0 +1,109 @@
+//! Finding, replacing, trimming and splitting by plain text.
+
+use super::basic::each_byte;
+use crate::checks::list_items;
+use crate::scratch::{Str, new_string};
+use memchr::memmem;
+use monk_runtime::{Result, Value, View, Vm, builtins, codes};
+
+struct ByteSet([bool; 256]);
+
+impl ByteSet {
+    /// The bytes of a second argument that is a character, a string, or a list or vector of characters.
+    fn new(vm: &Vm, characters: Value) -> Result<ByteSet> {
+        let mut members = [false; 256];
+        let add = |byte: u8| members[usize::from(byte)] = true;
+        match (vm.to_text(characters)?, vm.view(characters)) {
+            (Some(text), _) => text.iter().copied().for_each(add),
+            (_, View::Char(character)) => character.bytes().for_each(add),
+            (_, View::Vector(vector)) => each_byte(vm, vector.iter(), add)?,
+            (_, View::Pair(_) | View::Null) => each_byte(vm, list_items(vm, 1, characters)?, add)?,
+            _ => return Err(vm.bad_argument(codes::NOT_CHAR, 1, "a character, string, list or vector", characters)),
+        }
+        Ok(ByteSet(members))
+    }
+
+    fn has(&self, byte: &u8) -> bool {
+        self.0[usize::from(*byte)]
+    }
+
+    fn trim_start<'a>(&self, text: &'a [u8]) -> &'a [u8] {
+        &text[text.iter().take_while(|byte| self.has(byte)).count()..]
+    }
+
+    fn trim_end<'a>(&self, text: &'a [u8]) -> &'a [u8] {
+        &text[..text.iter().rposition(|byte| !self.has(byte)).map_or(0, |last| last + 1)]
+    }
+}
+
+#[builtins]
+pub mod table {
+    use super::*;
+
+    /// Where `part` first stands in `text`, counting from 0, or `#f`.
+    #[builtin(
+        name = "substring-index",
+        example(r#"(map substring-index '("^" "~") '("A^B^C" "A"))"#, gives = "(1 #f)")
+    )]
+    fn index(part: &[u8], text: &[u8]) -> Option<usize> {
+        memmem::find(text, part)
+    }
+
+    /// `text` with `new` wherever `old` stands. An empty `old` stands nowhere.
+    #[builtin(
+        name = "string-substitute",
+        example(r#"(string-substitute "--" "/" "1--2---3")"#, gives = r#""1/2/-3""#),
+        example(r#"(string-substitute "" "/" "12")"#, gives = r#""12""#)
+    )]
+    fn substitute(vm: &Vm, old: &[u8], new: &[u8], text: &[u8]) -> Result<Str> {
+        if old.is_empty() {
+            return new_string(vm, text);
+        }
+        let finder = memmem::Finder::new(old);
+        let count = finder.find_iter(text).count();
+        let length = (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len()));
+        let fill = |room: &mut [u8]| {
+            let (mut read, mut written) = (0, 0);
+            for found in finder.find_iter(text) {
+                for part in [&text[read..found], new] {
+                    room[written..][..part.len()].copy_from_slice(part);
+                    written += part.len();
+                }
+                read = found + old.len();
+            }
+            room[written..].copy_from_slice(&text[read..]);
+        };
+        vm.string_with(length, fill).map(Str)
+    }
+
+    /// `text` without any of the `characters` at its start. They are given as one, or in a string, list or vector.
+    #[builtin(name = "string-left-trim", example(r#"(string-left-trim "00120" #\0)"#, gives = r#""120""#))]
+    fn trim_start(vm: &Vm, text: &[u8], characters: Value) -> Result<Str> {
+        new_string(vm, ByteSet::new(vm, characters)?.trim_start(text))
+    }
+
+    /// As `string-left-trim`, at the end.
+    #[builtin(name = "string-right-trim", example(r#"(string-right-trim "^A^|^" '(#\^ #\|))"#, gives = r#""^A""#))]
+    fn trim_end(vm: &Vm, text: &[u8], characters: Value) -> Result<Str> {
+        new_string(vm, ByteSet::new(vm, characters)?.trim_end(text))
+    }
+
+    /// As `string-left-trim`, at both ends.
+    #[builtin(name = "string-trim", example(r#"(string-trim " *a b* " "* ")"#, gives = r#""a b""#),
+        example(r#"(string-trim "a" 7)"#, raises = codes::NOT_CHAR))]
+    fn trim(vm: &Vm, text: &[u8], characters: Value) -> Result<Str> {
+        let set = ByteSet::new(vm, characters)?;
+        new_string(vm, set.trim_end(set.trim_start(text)))
+    }
+
+    /// The parts of `text` between the `delimiters`, which are given as for `string-left-trim`. None is empty.
+    #[builtin(
+        name = "string-tokens",
+        example(r#"(string-tokens "DOE^^JO&ANN^" #(#\^ #\&))"#, gives = r#"("DOE" "JO" "ANN")"#)
+    )]
+    fn tokens(vm: &Vm, text: &[u8], delimiters: Value) -> Result<Value> {
+        let set = ByteSet::new(vm, delimiters)?;
+        let mut tokens = text.split(|byte| set.has(byte)).filter(|token| !token.is_empty());
+        tokens.try_rfold(Value::NULL, |rest, token| Ok(vm.cons(vm.string(token)?, rest)))
+    }
+}

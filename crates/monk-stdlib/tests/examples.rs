@@ -1,0 +1,60 @@
+//! Runs the examples that the built-ins are declared with.
+
+use monk_runtime::builtin::{Builtin, Example, Outcome};
+use monk_runtime::{Options, Style, Vm};
+use monk_stdlib::TABLES;
+use std::cell::RefCell;
+use std::io::Write;
+use std::rc::Rc;
+
+#[derive(Clone, Default)]
+struct Captured(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Captured {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+fn builtins() -> impl Iterator<Item = &'static Builtin> {
+    TABLES.iter().copied().flatten()
+}
+
+/// What happened instead, if `example` does not hold.
+fn failure(example: &Example, gc_stress: bool) -> Option<String> {
+    let output = Captured::default();
+    let mut vm = Vm::new(TABLES, Options { gc_stress, output: Box::new(output.clone()), ..Options::default() });
+    let (expected, found) = match (vm.eval_source("example", example.source.as_bytes()), &example.outcome) {
+        (Err(error), Outcome::Raises(code)) if error.code == *code => return None,
+        (Err(error), _) => return Some(vm.report(&error)),
+        (Ok(_), Outcome::Raises(_)) => return Some("no error".to_owned()),
+        (Ok(_), Outcome::Prints(expected)) => (expected, output.0.take()),
+        (Ok(value), Outcome::Gives(expected)) => {
+            let mut written = Vec::new();
+            vm.print(value, Style::Write, &mut written).unwrap();
+            (expected, written)
+        }
+    };
+    (found != expected.as_bytes()).then(|| format!("{}, not {expected}", String::from_utf8_lossy(&found)))
+}
+
+#[test]
+fn every_example_holds() {
+    let mut failures = Vec::new();
+    for example in builtins().flat_map(|builtin| builtin.examples) {
+        let found = failure(example, false).or_else(|| failure(example, true));
+        failures.extend(found.map(|found| format!("{}\n  {found}", example.source)));
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn every_builtin_has_documentation_and_an_example() {
+    for builtin in builtins() {
+        assert!(!builtin.documentation.is_empty() && !builtin.examples.is_empty(), "{}", builtin.signature.name);
+    }
+}
