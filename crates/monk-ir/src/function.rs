@@ -149,6 +149,11 @@ impl Inst {
         self.operands.iter().filter_map(|operand| operand.value())
     }
 
+    /// Whether it takes the pending error, as the first instruction of every handler does.
+    pub fn takes_exception(&self) -> bool {
+        matches!(self.op, Op::Primitive(Primitive::BeginCatch | Primitive::TakeException))
+    }
+
     /// The operation that can be done in line here. Those of any arity are known only with two operands.
     pub fn intrinsic(&self) -> Option<Intrinsic> {
         use Intrinsic::*;

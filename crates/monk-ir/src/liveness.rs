@@ -1,6 +1,6 @@
 //! Which values are still needed at each point of a function.
 
-use crate::{BlockId, Function, InstId, ValueId};
+use crate::{BlockId, Function, Inst, InstId, ValueId};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ValueSet(Vec<u64>);
@@ -31,6 +31,14 @@ impl ValueSet {
             let shrinking = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
             shrinking.take_while(|rest| *rest != 0).map(move |rest| ValueId(index as u32 * 64 + rest.trailing_zeros()))
         })
+    }
+}
+
+impl Inst {
+    /// Turns the values that are needed after this into those needed before it.
+    pub fn step_back(&self, live: &mut ValueSet) {
+        self.result.into_iter().for_each(|result| live.remove(result));
+        self.values().for_each(|value| live.insert(value));
     }
 }
 
@@ -65,9 +73,7 @@ impl Liveness {
         function.successors(block).for_each(|next| live.add_all(self.live_in(next)));
         for id in function.block(block).inst_ids().rev() {
             visit(id, &live);
-            let inst = function.inst(id);
-            inst.result.into_iter().for_each(|result| live.remove(result));
-            inst.values().for_each(|value| live.insert(value));
+            function.inst(id).step_back(&mut live);
         }
         live
     }

@@ -33,6 +33,8 @@ fn check_shape(function: &Function) -> Result<(), String> {
             let passed = if matches!(last.op, Op::Jump(target) if target == next) { last.operands.len() } else { 0 };
             require(function.block(next).parameters.len() == passed, block, "wrong number of arguments", last)?;
         }
+        let lands = |handler| function.insts_of(handler).first().is_some_and(Inst::takes_exception);
+        require(function.block(block).handler.is_none_or(lands), block, "handler ignores the error", last)?;
         let leaves = matches!(last.op, Op::TailCall | Op::Return);
         require(!leaves || function.block(block).handler.is_none(), block, "leaves a try", last)?;
     }

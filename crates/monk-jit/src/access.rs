@@ -22,6 +22,7 @@ use cranelift_frontend::FunctionBuilder;
 use monk_event::{Route, layout};
 use std::rc::Rc;
 
+use crate::blocks::{cold_block, enter, leave_if};
 use crate::memory::call_c;
 use walk::{Walk, field};
 
@@ -183,28 +184,10 @@ impl PathAccess {
 }
 
 impl Index {
-    fn value(self, builder: &mut FunctionBuilder) -> Value {
+    pub(crate) fn value(self, builder: &mut FunctionBuilder) -> Value {
         match self {
             Index::Constant(index) => builder.ins().iconst(I64, i64::from(index)),
             Index::Dynamic(index) => index,
         }
     }
-}
-
-fn cold_block(builder: &mut FunctionBuilder) -> Block {
-    let block = builder.create_block();
-    builder.set_cold_block(block);
-    block
-}
-
-/// Goes on in `block`, all of whose predecessors are known.
-fn enter(builder: &mut FunctionBuilder, block: Block) {
-    builder.seal_block(block);
-    builder.switch_to_block(block);
-}
-
-fn leave_if(builder: &mut FunctionBuilder, condition: Value, target: Block) {
-    let next = builder.create_block();
-    builder.ins().brif(condition, target, &[], next, &[]);
-    enter(builder, next);
 }

@@ -1,5 +1,16 @@
 //! Compiles hot Monk procedures and event parsers with Cranelift.
 
 pub mod access;
+mod blocks;
 pub mod memory;
 pub mod parser;
+mod procedure;
+
+use monk_runtime::Vm;
+
+/// Gives `vm` both code generators. Nothing is set up until something is hot.
+pub fn install(vm: &mut Vm) {
+    let memory = memory::CodeMemory::default();
+    let procedures = procedure::ProcedureJit::new(memory.clone());
+    vm.install_compilers(Box::new(procedures), Box::new(parser::ParserJit::new(memory)));
+}

@@ -10,7 +10,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use cranelift_codegen::Context;
-use cranelift_codegen::ir::{AbiParam, InstBuilder, Signature, Type, Value, types};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, SigRef, Signature, Type, Value, types};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -115,13 +115,16 @@ pub fn c_signature(parameters: &[Type], results: &[Type]) -> Signature {
     signature
 }
 
+/// Cranelift works out the ABI of each imported signature, so equal ones are shared.
+pub fn import_signature(builder: &mut FunctionBuilder, signature: Signature) -> SigRef {
+    let known = builder.func.dfg.signatures.iter().find(|(_, known)| **known == signature).map(|(known, _)| known);
+    known.unwrap_or_else(|| builder.import_signature(signature))
+}
+
 /// Emits a call of the `extern "C"` function at `address`, which takes `arguments` and gives a `result`.
 pub fn call_c(builder: &mut FunctionBuilder, address: *const (), arguments: &[Value], result: Type) -> Value {
     let parameters: Vec<_> = arguments.iter().map(|&argument| builder.func.dfg.value_type(argument)).collect();
-    let signature = c_signature(&parameters, &[result]);
-    // Cranelift works out the ABI of each imported signature, so equal ones are shared.
-    let known = builder.func.dfg.signatures.iter().find(|(_, known)| **known == signature).map(|(known, _)| known);
-    let signature = known.unwrap_or_else(|| builder.import_signature(signature));
+    let signature = import_signature(builder, c_signature(&parameters, &[result]));
     let callee = builder.ins().iconst(types::I64, address as i64);
     let call = builder.ins().call_indirect(signature, callee, arguments);
     builder.inst_results(call)[0]

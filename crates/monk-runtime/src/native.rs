@@ -48,7 +48,7 @@ pub struct Stubs {
     pub enter: unsafe extern "C" fn(*const u8, Frame) -> Value,
     /// A compiled procedure in all but that it interprets.
     pub interpret: *const u8,
-    /// Takes a frame that holds any value and its arguments, and their number, and makes the call.
+    /// Calls the value in slot 0 of the frame. In place of a closure it takes the number of arguments.
     pub call_any: *const u8,
 }
 
@@ -92,10 +92,19 @@ pub extern "C" fn poll(vm: &mut Vm, code: &Code, frame: Frame) {
     vm.poll(code, frame);
 }
 
-/// Runs one instruction on the values in the frame, and stores its result there too.
-pub extern "C" fn execute(vm: &mut Vm, native: &NativeCode, inst: usize, frame: Frame) -> Value {
-    vm.note_unprofiled(native, InstId::new(inst));
-    vm.execute(native.code(), InstId::new(inst), frame)
+/// Runs the instructions from `first` to `last` on the values in the frame, where it stores their results too.
+pub extern "C" fn execute(vm: &mut Vm, native: &NativeCode, first: usize, last: usize, frame: Frame) -> Value {
+    let mut result = Value::UNSPECIFIED;
+    for inst in (first..=last).map(InstId::new) {
+        result = vm.execute(native.code(), inst, frame);
+        if result == Value::FAILED {
+            break;
+        }
+    }
+    if first == last {
+        vm.note_unprofiled(native, InstId::new(first));
+    }
+    result
 }
 
 /// Interprets the rest of the frame, from an instruction on. It may give [`PENDING`].

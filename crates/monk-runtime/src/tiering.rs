@@ -9,8 +9,9 @@ use crate::code::Code;
 use crate::interpreter::Frame;
 use crate::native::{Compiler, Stubs};
 use crate::{Value, Vm};
-use monk_event::{ParserCompiler, ParserMode, ParserStats, ParserTiers, Route};
+use monk_event::{ParserCompiler, ParserMode, ParserStats, ParserTiers};
 use monk_ir::{BlockId, Feedback, InstId, Type, ValueId};
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -49,8 +50,7 @@ pub struct NativeCode {
     pub known: Vec<(ValueId, Type)>,
     /// The code reads this after anything that can change a global, and leaves if it is false.
     pub is_valid: Cell<bool>,
-    /// The routes whose addresses are in the code.
-    pub routes: RefCell<Vec<Route>>,
+    kept: RefCell<Vec<Box<dyn Any>>>,
     may_guess: bool,
     /// Null unless new frames may enter it.
     address: Cell<*const u8>,
@@ -65,6 +65,11 @@ impl NativeCode {
 
     pub fn feedback(&self, inst: InstId) -> Feedback {
         if self.may_guess { self.code().feedback[inst.index()].get() } else { Feedback::Anything }
+    }
+
+    /// Keeps something whose address is in the code.
+    pub fn keep(&self, object: impl Any) {
+        self.kept.borrow_mut().push(Box::new(object));
     }
 
     fn is_in_use(&self) -> bool {
@@ -165,7 +170,7 @@ impl Vm {
             entry,
             known,
             is_valid: Cell::new(true),
-            routes: RefCell::default(),
+            kept: RefCell::default(),
             may_guess: earlier < GUESSING_COMPILATIONS,
             address: Cell::new(std::ptr::null()),
             code,

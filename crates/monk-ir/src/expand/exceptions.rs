@@ -23,7 +23,8 @@ impl Expander {
         {
             let body = self.sequence(body, form.span);
             let handler = self.catch(&Form { special, operands: clauses, span: last.span });
-            return Ok(form.attempt(body, handler.unwrap_or_else(fail)));
+            let replace = |error| ExprKind::Sequence(vec![form.primitive(Primitive::TakeException, []), fail(error)]);
+            return Ok(form.attempt(body, handler.unwrap_or_else(|error| form.expr(replace(error)))));
         }
         Ok(self.sequence(form.operands, form.span))
     }

@@ -1,0 +1,22 @@
+//! Small shapes of control flow that the code generators share.
+
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_frontend::FunctionBuilder;
+
+pub fn cold_block(builder: &mut FunctionBuilder) -> Block {
+    let block = builder.create_block();
+    builder.set_cold_block(block);
+    block
+}
+
+/// Goes on in `block`, all of whose predecessors are known.
+pub fn enter(builder: &mut FunctionBuilder, block: Block) {
+    builder.seal_block(block);
+    builder.switch_to_block(block);
+}
+
+pub fn leave_if(builder: &mut FunctionBuilder, condition: Value, target: Block) {
+    let next = builder.create_block();
+    builder.ins().brif(condition, target, &[], next, &[]);
+    enter(builder, next);
+}

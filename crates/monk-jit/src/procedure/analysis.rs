@@ -1,0 +1,109 @@
+//! What the translator needs to know of a function before it starts.
+
+use super::*;
+use monk_ir::{Dominators, Feedback, Guesses, Types, ValueSet, infer};
+
+pub struct Analysis<'a> {
+    pub types: Types<'a>,
+    pub dominators: Dominators,
+    function: &'a Function,
+    live_after: Vec<ValueSet>,
+    definitions: Vec<Option<InstId>>,
+    uses: Vec<u32>,
+    /// Values that are live while the collector can run.
+    pub crosses_calls: ValueSet,
+    /// Parameters, and values that another block uses.
+    pub crosses_blocks: ValueSet,
+    /// Values that exist on entry to a loop, but that the loops around it define again.
+    pub redefined: ValueSet,
+    is_loop_header: Vec<bool>,
+}
+
+struct Profile<'a>(&'a Vm, &'a NativeCode);
+
+impl Guesses for Profile<'_> {
+    fn feedback(&self, inst: InstId) -> Feedback {
+        self.1.feedback(inst)
+    }
+
+    fn global(&self, name: &str) -> Type {
+        self.0.cell(name).constant().map_or(Type::ANY, |value| self.0.type_of(value))
+    }
+}
+
+fn may_collect(inst: &Inst) -> bool {
+    matches!(inst.op, Op::Call) || matches!(inst.op, Op::Builtin(_, signature) if signature.reenters)
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(vm: &Vm, native: &'a NativeCode) -> Self {
+        let code = native.code();
+        let function = &code.function;
+        let types = infer(&code.unit().program, function, native.entry, &native.known, &Profile(vm, native));
+        let empty = ValueSet::new(function);
+        let mut analysis = Analysis {
+            dominators: Dominators::new(function, native.entry, |block| types.is_reached(block)),
+            live_after: vec![empty.clone(); function.insts.len()],
+            definitions: vec![None; function.value_count],
+            uses: vec![0; function.value_count],
+            crosses_calls: empty.clone(),
+            crosses_blocks: empty.clone(),
+            redefined: empty,
+            is_loop_header: vec![false; function.blocks.len()],
+            types,
+            function,
+        };
+        function.block_ids().for_each(|block| analysis.study(code, native.entry, block));
+        analysis
+    }
+
+    fn study(&mut self, code: &Code, entry: BlockId, block: BlockId) {
+        let (function, is_reached) = (self.function, self.types.is_reached(block));
+        let parameters = &function.block(block).parameters;
+        self.crosses_blocks.add_all(code.liveness.live_in(block));
+        parameters.iter().for_each(|parameter| self.crosses_blocks.insert(*parameter));
+        let results = function.insts_of(block).iter().filter_map(|inst| inst.result);
+        for value in results.chain(parameters.iter().copied()) {
+            if is_reached && code.liveness.live_in(entry).contains(value) {
+                self.redefined.insert(value);
+            }
+        }
+        code.liveness.walk_back(function, block, |id, live| {
+            let inst = function.inst(id);
+            self.live_after[id.index()].clone_from(live);
+            inst.result.into_iter().for_each(|result| self.definitions[result.index()] = Some(id));
+            inst.values().for_each(|value| self.uses[value.index()] += 1);
+            inst.op.targets().for_each(|target| self.is_loop_header[target.index()] |= target <= block);
+            if is_reached && may_collect(inst) {
+                let held = live.iter().filter(|value| Some(*value) != inst.result);
+                held.for_each(|value| self.crosses_calls.insert(value));
+            }
+        });
+    }
+
+    pub fn live_before(&self, id: InstId) -> ValueSet {
+        let mut live = self.live_after[id.index()].clone();
+        self.function.inst(id).step_back(&mut live);
+        live
+    }
+
+    pub fn is_loop_header(&self, block: BlockId) -> bool {
+        self.is_loop_header[block.index()]
+    }
+
+    /// The operation that gives `operand`.
+    pub fn origin(&self, operand: Operand) -> Option<&'a Op> {
+        Some(&self.function.inst(self.definitions[operand.value()?.index()]?).op)
+    }
+
+    /// The built-in that the paths from `first` on lead up to, if nothing else uses them.
+    pub fn user_of_paths(&self, first: InstId) -> Option<InstId> {
+        let insts = &self.function.insts[first.index()..];
+        let count = insts.iter().position(|inst| !matches!(inst.op, Op::Path(_)))?;
+        let user = &insts[count];
+        let is_private = |path: ValueId| self.uses[path.index()] == 1 && user.values().any(|value| value == path);
+        let fits =
+            matches!(user.op, Op::Builtin(..)) && insts[..count].iter().all(|path| path.result.is_some_and(is_private));
+        fits.then_some(InstId::new(first.index() + count))
+    }
+}

@@ -1,0 +1,150 @@
+//! Arithmetic and comparison. Fixnums stay tagged, and reals are unboxed.
+
+use super::*;
+use cranelift_codegen::ir::condcodes::FloatCC;
+use monk_ir::{Arithmetic, Comparison, NumberMode};
+use values::Form;
+
+fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+    match comparison {
+        Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
+        Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+        Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+        Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+        Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+    }
+}
+
+impl Translator<'_, '_> {
+    /// Tags an integer that is known to fit.
+    pub(super) fn fixnum(&mut self, int: Value) -> Held {
+        Held(Form::Tagged, self.builder.ins().ishl_imm_u(int, 1))
+    }
+
+    pub(super) fn untag(&mut self, fixnum: Value) -> Value {
+        self.builder.ins().sshr_imm_u(fixnum, 1)
+    }
+
+    /// The mode must be the one that inference chose, as the type of the result rests on it.
+    pub(super) fn numeric(&mut self, intrinsic: Intrinsic, left: Operand, right: Operand) -> Held {
+        let types = &self.analysis.types;
+        let on_fixnums = |this: &mut Self, miss| match intrinsic {
+            Intrinsic::Arithmetic(operation) => this.fixnum_arithmetic(operation, [left, right], miss),
+            Intrinsic::Compare(comparison) => this.compare_tagged(comparison, Type::FIXNUM, [left, right], miss),
+            _ => unreachable!("{intrinsic:?} is not numeric"),
+        };
+        match NumberMode::choose(intrinsic, self.native.feedback(self.inst), types.of(left), types.of(right)) {
+            NumberMode::Fixnum => self.guess(on_fixnums),
+            NumberMode::Real => self.guess(|this, miss| this.on_reals(intrinsic, [left, right], miss)),
+            NumberMode::Generic if types.of(left).may_be(Type::FIXNUM) && types.of(right).may_be(Type::FIXNUM) => {
+                self.with_detour(self.inst, on_fixnums)
+            }
+            NumberMode::Generic => self.execute(self.inst),
+        }
+    }
+
+    /// Compares fixnums or characters, whose tags keep their order.
+    pub(super) fn compare_tagged(
+        &mut self,
+        comparison: Comparison,
+        kind: Type,
+        operands: [Operand; 2],
+        miss: Block,
+    ) -> Held {
+        let [left, right] = operands.map(|operand| self.require(operand, kind, miss));
+        Held(Form::Flag, self.builder.ins().icmp(conditions(comparison).0, left, right))
+    }
+
+    pub(super) fn is_zero(&mut self, number: Operand) -> Held {
+        self.guess(|this, miss| {
+            let number = this.require(number, Type::FIXNUM, miss);
+            Held(Form::Flag, this.is(number, 0))
+        })
+    }
+
+    fn fixnum_arithmetic(&mut self, operation: Arithmetic, operands: [Operand; 2], miss: Block) -> Held {
+        let [left, right] = operands.map(|operand| self.require(operand, Type::FIXNUM, miss));
+        if !matches!(operation, Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) {
+            // A tagged divisor is even, so it is never the -1 that would trap.
+            self.leave_unless(right, miss);
+        }
+        let (result, has_overflowed) = match operation {
+            Arithmetic::Add => self.builder.ins().sadd_overflow(left, right),
+            Arithmetic::Subtract => self.builder.ins().ssub_overflow(left, right),
+            Arithmetic::Multiply => {
+                let factor = self.untag(right);
+                self.builder.ins().smul_overflow(left, factor)
+            }
+            Arithmetic::Divide | Arithmetic::Quotient => {
+                if operation == Arithmetic::Divide {
+                    let rest = self.builder.ins().srem(left, right);
+                    self.leave_if(rest, miss);
+                }
+                let quotient = self.builder.ins().sdiv(left, right);
+                self.builder.ins().sadd_overflow(quotient, quotient)
+            }
+            Arithmetic::Remainder => return Held(Form::Tagged, self.builder.ins().srem(left, right)),
+            Arithmetic::Modulo => return Held(Form::Tagged, self.modulo(left, right)),
+        };
+        self.leave_if(has_overflowed, miss);
+        Held(Form::Tagged, result)
+    }
+
+    /// The remainder with the sign of the divisor.
+    fn modulo(&mut self, left: Value, right: Value) -> Value {
+        let rest = self.builder.ins().srem(left, right);
+        let signs = self.builder.ins().bxor(rest, right);
+        let differ = self.builder.ins().sshr_imm_u(signs, 63);
+        let correction = self.builder.ins().band(right, differ);
+        let corrected = self.builder.ins().iadd(rest, correction);
+        self.builder.ins().select(rest, corrected, rest)
+    }
+
+    fn on_reals(&mut self, intrinsic: Intrinsic, operands: [Operand; 2], miss: Block) -> Held {
+        if operands.iter().all(|operand| self.type_of(*operand).may_be(Type::FIXNUM)) {
+            let [left, right] = operands.map(|operand| self.tagged(operand));
+            let bits = self.builder.ins().bor(left, right);
+            let are_fixnums = self.is_fixnum(bits);
+            self.leave_if(are_fixnums, miss);
+        }
+        let [left, right] = operands.map(|operand| self.widen_to_real(operand, miss));
+        let result = match intrinsic {
+            Intrinsic::Compare(comparison) => {
+                return Held(Form::Flag, self.builder.ins().fcmp(conditions(comparison).1, left, right));
+            }
+            Intrinsic::Arithmetic(Arithmetic::Add) => self.builder.ins().fadd(left, right),
+            Intrinsic::Arithmetic(Arithmetic::Subtract) => self.builder.ins().fsub(left, right),
+            Intrinsic::Arithmetic(Arithmetic::Multiply) => self.builder.ins().fmul(left, right),
+            _ => {
+                let zero = self.builder.ins().f64const(0.0);
+                let is_zero = self.builder.ins().fcmp(FloatCC::Equal, right, zero);
+                self.leave_if(is_zero, miss);
+                self.builder.ins().fdiv(left, right)
+            }
+        };
+        Held(Form::Real, result)
+    }
+
+    fn widen_to_real(&mut self, operand: Operand, miss: Block) -> Value {
+        let known = self.type_of(operand);
+        if known == Type::REAL {
+            return self.fetch(operand, Form::Real);
+        }
+        let value = self.tagged(operand);
+        let from_fixnum = |this: &mut Self| {
+            let int = this.untag(value);
+            this.builder.ins().fcvt_from_sint(F64, int)
+        };
+        if known == Type::FIXNUM {
+            return from_fixnum(self);
+        }
+        let from_real = |this: &mut Self, other| {
+            let is_fixnum = this.is_fixnum(value);
+            this.leave_if(is_fixnum, other);
+            this.require_header(value, Kind::Real, None, miss);
+            this.convert(Held(Form::Tagged, value), Form::Real)
+        };
+        let other = self.builder.create_block();
+        self.either(other, from_real, from_fixnum)
+    }
+}

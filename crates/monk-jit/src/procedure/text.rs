@@ -1,0 +1,148 @@
+//! Text, whether it lies in a string or in an event.
+//!
+//! Both have [`SHORT`] readable bytes after their end, so short text is
+//! compared and copied in whole words, without a loop.
+#![allow(unsafe_code)]
+
+use super::*;
+use crate::memory::call_c;
+use cranelift_codegen::ir::types::I8X16;
+use monk_event::layout::SHORT;
+use values::Form;
+
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// Bytes that stay where they are until the next safepoint, or the next change to their event.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    pub start: Value,
+    pub length: Value,
+    pub literal: Option<&'a [u8]>,
+}
+
+impl<'a> Translator<'a, '_> {
+    /// The bytes of a string in the source. One that `eval` was given may yet change.
+    pub(super) fn string_literal(&self, operand: Operand) -> Option<&'a [u8]> {
+        self.vm.as_string(self.literal(operand).filter(|value| !self.vm.is_mutable(*value))?)
+    }
+
+    pub(super) fn is_string_literal(&self, operand: Operand) -> bool {
+        self.string_literal(operand).is_some()
+    }
+
+    pub(super) fn string_text(&mut self, operand: Operand, miss: Block) -> Text<'a> {
+        let (string, literal) = (self.require(operand, Type::STRING, miss), self.string_literal(operand));
+        let length = match literal {
+            Some(bytes) => self.int(bytes.len() as u64),
+            None => self.load_field(string, field::LENGTH),
+        };
+        Text { start: self.builder.ins().iadd_imm_s(string, i64::from(objects::offset(field::BYTES))), length, literal }
+    }
+
+    pub(super) fn string_length(&mut self, string: Operand, miss: Block) -> Held {
+        let text = self.string_text(string, miss);
+        self.fixnum(text.length)
+    }
+
+    pub(super) fn string_ref(&mut self, string: Operand, index: Operand, miss: Block) -> Held {
+        let text = self.string_text(string, miss);
+        let index = self.require_index(index, text.length, miss);
+        let byte = self.byte_at(text, index);
+        let shifted = self.builder.ins().ishl_imm_u(byte, i64::from(tag::PAYLOAD_SHIFT));
+        Held(Form::Tagged, self.builder.ins().bor_imm_u(shifted, i64::from(tag::CHAR)))
+    }
+
+    fn byte_at(&mut self, text: Text, index: Value) -> Value {
+        let address = self.builder.ins().iadd(text.start, index);
+        self.builder.ins().uload8(I64, TRUSTED, address, 0)
+    }
+
+    /// `equal?` with a literal string, as `case-equal` asks.
+    pub(super) fn equal_to_string(&mut self, operands: &[Operand]) -> Held {
+        self.guess(|this, miss| {
+            let [left, right] = [operands[0], operands[1]].map(|operand| this.string_text(operand, miss));
+            this.texts_equal(left, right)
+        })
+    }
+
+    pub(super) fn texts_equal(&mut self, left: Text, right: Text) -> Held {
+        let mut difference = self.builder.ins().bxor(left.length, right.length);
+        let short_literal = |text: Text<'_>| text.literal.filter(|bytes| bytes.len() <= SHORT).map(<[u8]>::to_vec);
+        let Some((bytes, other)) = short_literal(right).map(|b| (b, left)).or(short_literal(left).map(|b| (b, right)))
+        else {
+            let compare = |this: &mut Self, unequal| {
+                this.leave_if(difference, unequal);
+                call_c(this.builder, same_bytes as _, &[left.start, right.start, left.length], I8)
+            };
+            let unequal = self.builder.create_block();
+            return Held(Form::Flag, self.either(unequal, compare, |this| this.flag(false).1));
+        };
+        for (chunk, offset) in bytes.chunks(WORD as usize).zip((0..).step_by(WORD as usize)) {
+            let wanted = chunk.iter().rfold(0, |word, byte| word << 8 | i64::from(*byte));
+            let found = self.builder.ins().load(I64, UNALIGNED, other.start, offset);
+            let changed = self.builder.ins().bxor_imm_s(found, wanted);
+            let within = self.builder.ins().ishl_imm_u(changed, 64 - 8 * chunk.len() as i64);
+            difference = self.builder.ins().bor(difference, within);
+        }
+        Held(Form::Flag, self.is(difference, 0))
+    }
+
+    /// `text` without trailing white space.
+    pub(super) fn trim_end(&mut self, text: Text<'a>) -> Text<'a> {
+        if let Some(bytes) = text.literal.map(<[u8]>::trim_ascii_end) {
+            return Text { length: self.int(bytes.len() as u64), literal: Some(bytes), ..text };
+        }
+        let untrimmed = |this: &mut Self, padded| {
+            let is_filled = this.builder.ins().icmp_imm_s(IntCC::NotEqual, text.length, 0);
+            let step = this.builder.ins().uextend(I64, is_filled);
+            let index = this.builder.ins().isub(text.length, step);
+            let last = this.byte_at(text, index);
+            let may_be_space = this.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, last, i64::from(b' '));
+            let needs_a_look = this.builder.ins().band(may_be_space, is_filled);
+            this.leave_if(needs_a_look, padded);
+            text.length
+        };
+        let trimmed = |this: &mut Self| call_c(this.builder, trimmed_length as _, &[text.start, text.length], I64);
+        let padded = self.cold_block();
+        Text { length: self.either(padded, untrimmed, trimmed), ..text }
+    }
+
+    /// A new string with the text of an event.
+    pub(super) fn new_string(&mut self, text: Text) -> Value {
+        let short = |this: &mut Self, other| {
+            let is_long = this.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, text.length, SHORT as i64);
+            this.leave_if(is_long, other);
+            let rounded = this.builder.ins().iadd_imm_s(text.length, (field::BYTES as i64 + 1) * i64::from(WORD) - 1);
+            let bytes = this.builder.ins().band_imm_s(rounded, -i64::from(WORD));
+            let start = this.bump(bytes, other);
+            let size = this.builder.ins().ishl_imm_u(bytes, i64::from(Header::SIZE_SHIFT - WORD.ilog2()));
+            let header = this.builder.ins().bor_imm_u(size, Header::new(Kind::String, 0, 0).0 as i64);
+            this.store(header, start, 0);
+            this.store(text.length, start, field::LENGTH as i32 * WORD);
+            // What this writes past the string is free space, or the nursery's slack.
+            for offset in (0..SHORT as i32).step_by(I8X16.bytes() as usize) {
+                let lane = this.builder.ins().load(I8X16, UNALIGNED, text.start, offset);
+                this.builder.ins().store(UNALIGNED, lane, start, field::BYTES as i32 * WORD + offset);
+            }
+            this.builder.ins().iadd_imm_s(start, tag::OBJECT as i64)
+        };
+        let other = self.cold_block();
+        self.either(other, short, |this| this.call_runtime(copy_to_string as _, &[text.start, text.length]))
+    }
+}
+
+unsafe extern "C" fn same_bytes(left: *const u8, right: *const u8, length: usize) -> bool {
+    // SAFETY: the code above passes two texts of this length.
+    unsafe { std::slice::from_raw_parts(left, length) == std::slice::from_raw_parts(right, length) }
+}
+
+unsafe extern "C" fn trimmed_length(start: *const u8, length: usize) -> usize {
+    // SAFETY: the code above passes a text.
+    unsafe { std::slice::from_raw_parts(start, length) }.trim_ascii_end().len()
+}
+
+unsafe extern "C" fn copy_to_string(vm: &mut Vm, start: *const u8, length: usize) -> Monk {
+    // SAFETY: the code above passes a text.
+    let bytes = unsafe { std::slice::from_raw_parts(start, length) };
+    vm.string(bytes).expect("an event is smaller than the largest string")
+}
