@@ -46,7 +46,8 @@ pub struct Stats {
 impl Engine {
     /// An engine that knows the built-ins and nothing else.
     pub fn new(options: Options) -> Self {
-        let vm = Vm::new(monk_stdlib::TABLES, options.0);
+        let mut vm = Vm::new(monk_stdlib::TABLES, options.0);
+        monk_jit::install(&mut vm);
         Self { vm, warnings_given: 0 }
     }
 

@@ -1,0 +1,329 @@
+//! Turns a string of choices into a Monk program that ends.
+//!
+//! Expressions mostly have the type that is wanted, so that code runs on and
+//! guesses are made, and sometimes not, so that guesses fail and errors arise.
+//! Procedures call only earlier ones and loops are counted. Data grows by one
+//! part at a time, so it cannot explode.
+
+use arbitrary::Unstructured;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    Number,
+    Truth,
+    Text,
+    List,
+    Any,
+}
+
+use Sort::*;
+
+const SORTS: [Sort; 5] = [Number, Truth, Text, List, Any];
+const DEPTH: usize = 5;
+const ROUNDS: usize = 3;
+/// About how many expressions one call of a procedure may evaluate.
+const MOST_WORK: usize = 600;
+
+const PRELUDE: &str = r#"(define-exception mine 7)
+(define definition ($resolve-event-definition '(root ON 1 1 und und und -1
+  (head ON 1 1 "H" "H" und -1)
+  (row ON 0 3 "R" "R" und -1 (id ON 1 1 und und und -1) (items ONA 0 INF und und und -1) (name ON 0 1 und und und -1)))))
+(define delimiters '(("\n" endofrec) ("|") ("~" array) ("^")))
+(define in ($make-event-map delimiters definition))
+(define out ($make-event-map delimiters definition))
+(define other ($make-event-map '((";") (",") ("+" array) ("-")) definition))
+($event-parse in "H|1|2.5\nR|a~7 ~c^d|Ann  \nR||a name that is longer than thirty-two bytes\n")
+(define store (vector 1 2.5 "v"))
+(define cell (list 1 2))
+(define quoter (lambdaq (x) x))
+(define (twice f x) (f (f x)))
+(define (show thunk) (try (write-exp (thunk)) (catch (otherwise (display (exception-string-all))))) (newline))
+(define g0 0) (define g1 #t) (define g2 "g") (define g3 '(1)) (define g4 2.0)
+"#;
+
+/// In a template, `N`, `B`, `S`, `L` and `A` after a `$` are expressions of the sorts, `$T` is one of the sort
+/// that is wanted, `$I` a small index and `$P` a path.
+fn templates(sort: Sort) -> &'static [&'static str] {
+    match sort {
+        Number => &[
+            "(+ $N $N)",
+            "(- $N $N)",
+            "(* $N $N)",
+            "(/ $N $N)",
+            "(+ $N 1)",
+            "(- $N $N $N)",
+            "(* $N 0.5)",
+            "(- $N)",
+            "(quotient $N $N)",
+            "(remainder $N $N)",
+            "(modulo $N $N)",
+            "(modulo $N -3)",
+            "(string-length $S)",
+            "(vector-length store)",
+            "(length $L)",
+            "(char->integer (string-ref $S $I))",
+            "(count-rep $P)",
+            "(apply + $N (list $N))",
+            "(twice (lambda (x) (+ x 1)) $N)",
+            "(twice - $N)",
+        ],
+        Truth => &[
+            "(< $N $N)",
+            "(<= $N $N)",
+            "(= $N $N)",
+            "(> $N $N)",
+            "(>= $N $N)",
+            "(zero? $N)",
+            "(not $A)",
+            "(and $B $B)",
+            "(or $B $B)",
+            "(eqv? $A $A)",
+            "(eqv? $N $N)",
+            "(equal? $A $A)",
+            "(null? $L)",
+            "(pair? $A)",
+            "(string? $A)",
+            "(boolean? $A)",
+            "(symbol? $A)",
+            "(char? $A)",
+            "(vector? $A)",
+            "(string=? $S $S)",
+            "(string=? $P \"a\")",
+            "(char<? (string-ref $S 0) #\\b)",
+            "(path-node-has-data? $P)",
+        ],
+        Text => &[
+            "(string-append $S \"x \")",
+            "(number->string $N)",
+            "(string-upcase $P)",
+            "(get $P)",
+            "$P",
+            "(begin (copy \"w \" $P \"\") ($event->string out))",
+            "(begin (copy-strip ~in%root.row[1].name $P \"\") (get $P))",
+            "(begin ($event-clear out) (copy-strip $S ~out%root.head.1 \"\") ($event->string out))",
+            "(let ((in other)) (get $P))",
+            "(let ((in (if $B in out))) (get $P))",
+            "(let* ((i $I) (at (if $B %root.row[<i>] %root.head))) (get ~in%<at>.1))",
+            "(let* ((i $I) (at %root.row[<i>])) (string-upcase ~in%<at>.items[<i>]))",
+        ],
+        List => &[
+            "(cons (- $N) $L)",
+            "(cdr $L)",
+            "(list (not $A) $A)",
+            "`(,(- $N) ,@$L)",
+            "(map (lambda (x) (- $N)) '(1 2))",
+        ],
+        Any => &[
+            "(car $L)",
+            "(vector-ref store $I)",
+            "(begin (vector-set! store $I $A) (vector-ref store 0))",
+            "(set-car! cell $A)",
+            "(car cell)",
+            "(set-cdr! $L '())",
+            "((if $B quoter list) $A)",
+            "(and $A $A)",
+            "(or $A $A)",
+            "(if $B (throw mine \"thrown\"))",
+            "((lambda (a . rest) rest) $A $I)",
+            "((lambda (a) a) $I $I)",
+            "((lambda (a b c d e f) (if a e f)) $B 2 3 4 $A $A)",
+            "(cond ($A => list) (else 0))",
+        ],
+    }
+}
+
+const ANY_SORT: &[&str] = &[
+    "(if $B $T $T)",
+    "(cond ($B $T) ($B $T) (else $T))",
+    "(case $N ((0 1) $T) ((2.5) $T) (else $T))",
+    "(case-equal $S ((\"a\" \"\") $T) (else $T))",
+    "(begin $A $T)",
+    "(try $T (catch (otherwise $T)))",
+    "(try $A $T (catch ((mine) $T) (always $A)))",
+    "((lambda () $T))",
+];
+
+fn literals(sort: Sort) -> &'static [&'static str] {
+    match sort {
+        Number => &[
+            "0",
+            "1",
+            "2",
+            "-1",
+            "7",
+            "3",
+            "-12",
+            "1",
+            "2.5",
+            "0.0",
+            "-0.5",
+            "1e300",
+            "4611686018427387903",
+            "-4611686018427387904",
+            "9223372036854775807",
+            "3037000500",
+            "\"12\"",
+        ],
+        Truth => &["#t", "#f"],
+        Text => &["\"\"", "\"a\"", "\"ab \"", "\"12345678\"", "\"a string of more than thirty-two bytes\""],
+        List => &["'()", "'(1 2 3)", "(list 4 5)", "cell"],
+        Any => &["'s", "#\\c", "1", "\"t\"", "#f", "1.5", "store"],
+    }
+}
+
+const PATHS: &[&str] = &[
+    "~in%root.head.1",
+    "~in%root.head.2",
+    "~in%root.row",
+    "~in%root.row[1].name",
+    "~in%root.row[0].items",
+    "~in%root.row[0].name:1,3",
+    "~in%root.row[<i>].items[<i>]",
+    "~in%root.row[0].<i>",
+    "~in%root.row[0].items[2].1:<i>,END",
+    "~out%root.row[<i>].name",
+    "~out%root.row[0].items[<i>].1",
+    "~out%root.head",
+    "~out%root.head.1:2,4",
+    "~in%root.rwo",
+];
+
+struct Generator<'a> {
+    choices: Unstructured<'a>,
+    variables: Vec<(String, Sort)>,
+    /// The sorts of each procedure's parameters and result, and the work of one call.
+    procedures: Vec<(Vec<Sort>, Sort, usize)>,
+    names: usize,
+    /// How often the expression that is being written runs, and the work so far.
+    repeats: usize,
+    work: usize,
+}
+
+pub fn program(choices: &[u8]) -> String {
+    let globals = SORTS.iter().enumerate().map(|(index, sort)| (format!("g{index}"), *sort));
+    let choices = Unstructured::new(choices);
+    let mut generator =
+        Generator { choices, variables: globals.collect(), procedures: Vec::new(), names: 0, repeats: 1, work: 0 };
+    let mut text = format!("{PRELUDE}(define i 0)\n");
+    for _ in 0..=generator.below(4) {
+        text += &generator.procedure();
+    }
+    text + "($event->string out)"
+}
+
+impl Generator<'_> {
+    fn below(&mut self, count: usize) -> usize {
+        self.choices.choose_index(count).unwrap_or(0)
+    }
+
+    fn pick<T: Clone>(&mut self, all: &[T]) -> T {
+        all[self.below(all.len())].clone()
+    }
+
+    /// A definition, and calls of it with several arguments.
+    fn procedure(&mut self) -> String {
+        let (number, result) = (self.procedures.len(), self.pick(&SORTS));
+        let sorts: Vec<Sort> = (0..self.below(7)).map(|_| self.pick(&[Number, Number, Text, List, Any])).collect();
+        let names: Vec<String> = sorts.iter().map(|sort| self.bind(*sort)).collect();
+        self.work = 0;
+        let mut text = format!("(define (p{number} {}) {})\n", names.join(" "), self.expression(result, DEPTH));
+        self.variables.truncate(SORTS.len());
+        for _ in 0..5 {
+            let arguments: Vec<String> = sorts.iter().map(|sort| self.expression(*sort, 0)).collect();
+            text += &format!("(show (lambda () (p{number} {})))\n", arguments.join(" "));
+        }
+        self.procedures.push((sorts, result, self.work));
+        text
+    }
+
+    fn bind(&mut self, sort: Sort) -> String {
+        self.names += 1;
+        self.variables.push((format!("v{}", self.names), sort));
+        format!("v{}", self.names)
+    }
+
+    fn variable(&mut self, sort: Sort) -> String {
+        let fitting: Vec<String> =
+            self.variables.iter().filter(|(_, own)| *own == sort).map(|(name, _)| name.clone()).collect();
+        // The newest are the likeliest, so that values flow.
+        let position = self.below(fitting.len()).max(self.below(fitting.len()));
+        fitting[position].clone()
+    }
+
+    fn expression(&mut self, wanted: Sort, depth: usize) -> String {
+        self.work += self.repeats;
+        let sort = if wanted == Any || self.below(40) == 39 { self.pick(&SORTS) } else { wanted };
+        if depth == 0 || self.work > MOST_WORK {
+            return if self.below(3) == 0 { self.pick(literals(sort)).to_owned() } else { self.variable(sort) };
+        }
+        let template = match self.below(10) {
+            0 => return self.expression(sort, 0),
+            1..=4 => self.pick(templates(sort)),
+            5 | 6 => self.pick(ANY_SORT),
+            _ => return self.scoped(sort, depth - 1),
+        };
+        self.fill(template, sort, depth - 1)
+    }
+
+    fn fill(&mut self, template: &str, sort: Sort, depth: usize) -> String {
+        let mut parts = template.split('$');
+        let mut text = parts.next().unwrap_or_default().to_owned();
+        for part in parts {
+            let (hole, rest) = part.split_at(1);
+            text += &match (hole, "NBSLA".find(hole)) {
+                (_, Some(position)) => self.expression(SORTS[position], depth),
+                ("T", _) => self.expression(sort, depth),
+                ("I", _) => self.pick(&["0", "1", "i", "i", "2", "3", "-1"]).to_owned(),
+                ("P", _) => self.pick(PATHS).to_owned(),
+                _ => format!("${hole}"),
+            };
+            text += rest;
+        }
+        text
+    }
+
+    /// An expression that binds, assigns, loops or calls.
+    fn scoped(&mut self, sort: Sort, depth: usize) -> String {
+        let (outer, repeats, bound) = (self.variables.len(), self.repeats, self.pick(&SORTS));
+        let (old, init) = (self.variable(bound), self.expression(bound, depth));
+        let name = self.bind(bound);
+        let forms = [
+            ("(let ((NAME INIT)) $A $T)", 1),
+            ("(let ((NAME INIT)) (set! OLD NAME) $T)", 1),
+            ("(let ((NAME INIT)) (if $B (set! NAME STEP)) $T)", 1),
+            ("(let* ((NAME INIT) (f (lambda () (set! NAME STEP)))) (f) $A (f) $T)", 2),
+            ("(let ((NAME INIT)) (try (set! NAME STEP) $A (set! NAME OLD) (catch (otherwise 0))) $T)", 1),
+            ("(let ((NAME INIT)) (let () (if $B (define NAME OLD)) $T))", 1),
+            ("(let ((NAME INIT)) (let ((NAME OLD)) (if $B (undefine NAME)) $T))", 1),
+            ("(let ((NAME INIT)) (eval '(set! NAME STEP)) (set 'OLD NAME) $T)", 1),
+            ("(do ((i 0 (+ i 1)) (NAME INIT STEP)) ((>= i ROUNDS) $T) $A)", ROUNDS),
+            ("(do* ((i 0 (+ i 1)) (NAME INIT STEP)) ((>= i ROUNDS) $T))", ROUNDS),
+            ("(let loop ((i 0) (NAME INIT)) (if (< i ROUNDS) (loop (+ i 1) STEP) $T))", ROUNDS),
+            ("(let loop ((i 0) (NAME INIT)) (if (< i ROUNDS) (let ((r (loop (+ i 1) STEP))) $A r) $T))", ROUNDS),
+        ];
+        let text = match forms.get(self.below(forms.len() + 3)) {
+            Some((form, rounds)) => {
+                self.repeats *= rounds;
+                let step = form.replace("STEP", &format!("${}", &"NBSLA"[bound as usize..][..1]));
+                let named = step.replace("NAME", &name).replace("OLD", &old).replace("ROUNDS", &ROUNDS.to_string());
+                self.fill(&named, sort, depth).replacen("INIT", &init, 1)
+            }
+            None => format!("(let (({name} {init})) {})", self.call(sort, depth)),
+        };
+        self.variables.truncate(outer);
+        self.repeats = repeats;
+        text
+    }
+
+    fn call(&mut self, sort: Sort, depth: usize) -> String {
+        let number = self.below(self.procedures.len());
+        match self.procedures.get(number).cloned() {
+            Some((sorts, result, work)) if (result == sort || sort == Any) && work * self.repeats < MOST_WORK => {
+                self.work += work * self.repeats;
+                let arguments: Vec<String> = sorts.iter().map(|sort| self.expression(*sort, depth.min(1))).collect();
+                format!("(p{number} {})", arguments.join(" "))
+            }
+            _ => self.expression(sort, depth),
+        }
+    }
+}
