@@ -10,6 +10,7 @@ pub mod codes {
     pub const WRONG_COUNT: u16 = 12;
     pub const WRONG_ARITY: u16 = 15;
     pub const WRITE_FAILED: u16 = 16;
+    pub const NO_EVENT: u16 = 18;
     pub const TOO_LARGE: u16 = 25;
     pub const STACK_OVERFLOW: u16 = 27;
     pub const NOT_EVENT: u16 = 28;

@@ -9,6 +9,7 @@ mod site;
 
 pub use site::{PathPart, PathProfile, PathSite, PathTerm};
 
+use crate::codes::NO_EVENT;
 use crate::error::nearest;
 use crate::heap::header::{Kind, field};
 use crate::{Error, Foreign, Result, Value, Vm};
@@ -18,7 +19,6 @@ use std::cell::RefCell;
 use std::fmt;
 use std::rc::Rc;
 
-const NO_EVENT: u16 = 18;
 /// The most plans for which a shape keeps its route.
 const KEPT_ROUTES: usize = 8;
 /// The length of a byte range that runs to the end.
@@ -110,6 +110,23 @@ impl Vm {
         };
         let (event, range) = (words[field::PATH_EVENT].get(), (raw[field::PATH_START], raw[field::PATH_LENGTH]));
         Some(Path { vm: self, shared, event, range, indices: &raw[field::PATH_INDICES..] })
+    }
+
+    /// As [`Self::as_path`], but a quoted path is bound too.
+    #[inline]
+    pub fn to_path(&self, value: Value) -> Result<Option<Path<'_>>> {
+        if let Some(path) = self.as_path(value) {
+            return Ok(Some(path));
+        }
+        self.as_foreign(value).map_or(Ok(None), |QuotedPath(literal)| Ok(self.as_path(self.bind_path(literal)?)))
+    }
+
+    /// The path that `literal` stands for when its variables are globals.
+    #[cold]
+    pub fn bind_path(&self, literal: &Rc<PathLiteral>) -> Result<Value> {
+        let global = |name: &str| self.global(name).ok_or_else(|| self.cell(name).unbound());
+        let values = literal.variables().iter().map(|variable| global(&variable.name)).collect::<Result<Vec<_>>>()?;
+        PathSite::new(literal.clone()).make(self, |position| values[position])
     }
 
     fn share_shape(&self, shape: PathShape) -> Rc<SharedShape> {

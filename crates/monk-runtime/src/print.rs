@@ -3,6 +3,7 @@
 use crate::{Error, ListEnd, Result, Value, View, Vm, codes};
 use monk_syntax::{name_to_bytes, write_char_literal, write_string_literal};
 use rustc_hash::FxHashSet;
+use std::io::{Cursor, Write};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Style {
@@ -117,17 +118,28 @@ impl Vm {
 /// Appends `real` as C's `%.15g` would.
 pub fn write_real(real: f64, out: &mut Vec<u8>) {
     const DIGITS: usize = 15;
-    let trimmed = |text: &str| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text.to_owned() }
-    };
-    let scientific = format!("{real:.0$e}", DIGITS - 1);
-    let parts = scientific.split_once('e').and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?)));
-    let text = match parts {
-        None => scientific.to_lowercase(),
-        Some((_, power @ -4..15)) => trimmed(&format!("{real:.0$}", (DIGITS as i32 - 1 - power) as usize)),
-        Some((digits, power)) => format!("{}e{power:+03}", trimmed(digits)),
-    };
-    out.extend_from_slice(text.as_bytes());
+    if !real.is_finite() {
+        return out.extend_from_slice(real.to_string().to_lowercase().as_bytes());
+    }
+    out.extend(real.is_sign_negative().then_some(b'-'));
+    // Rounded once, as `d.dddddddddddddde-ddd`, and then laid out.
+    let mut scientific = Cursor::new([0; 24]);
+    write!(scientific, "{:.1$e}", real.abs(), DIGITS - 1).expect("the buffer has room for any real");
+    let (length, mut scientific) = (scientific.position() as usize, scientific.into_inner());
+    let power = str::from_utf8(&scientific[DIGITS + 2..length]).ok().and_then(|power| power.parse::<i32>().ok());
+    scientific[1] = scientific[0];
+    let (digits, power) = (&scientific[1..=DIGITS], power.expect("an exponent is an integer"));
+    let is_plain = (-4..DIGITS as i32).contains(&power);
+    let point = if is_plain { power + 1 } else { 1 };
+    let (whole, fraction) = digits.split_at(point.max(0) as usize);
+    out.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
+    if let Some(last) = fraction.iter().rposition(|digit| *digit != b'0') {
+        out.extend_from_slice(&b".000"[..=(-point).max(0) as usize]);
+        out.extend_from_slice(&fraction[..=last]);
+    }
+    if !is_plain {
+        write!(out, "e{power:+03}").expect("a vector takes every write");
+    }
 }
 
 #[cfg(test)]
@@ -138,6 +150,10 @@ mod tests {
     fn reals_print_with_fifteen_digits() {
         let cases = [
             (100.0, "100"),
+            (0.0, "0"),
+            (12.5, "12.5"),
+            (-1.5e-300, "-1.5e-300"),
+            (123456789012345.0, "123456789012345"),
             (0.1 + 0.2, "0.3"),
             (-0.00012, "-0.00012"),
             (0.000012, "1.2e-05"),

@@ -16,10 +16,11 @@ impl Vm {
     /// The bytes of a string, or a copy of the text at a path.
     #[inline]
     pub fn to_text(&self, value: Value) -> Result<Option<&[u8]>> {
-        match self.as_path(value) {
-            Some(path) => Ok(self.as_string(path.read(|text| self.string(text))??)),
-            None => Ok(self.as_string(value)),
-        }
+        self.as_string(value).map_or_else(|| self.text_at_path(value), |text| Ok(Some(text)))
+    }
+
+    fn text_at_path(&self, value: Value) -> Result<Option<&[u8]>> {
+        self.to_path(value)?.map_or(Ok(None), |path| Ok(self.as_string(path.read(|text| self.string(text))??)))
     }
 
     /// The number that `value` is, or that a string or the text at a path spells.
@@ -74,7 +75,7 @@ checked_argument!(Char, false, NOT_CHAR, "a character", |vm, value| value.as_cha
 checked_argument!(Symbol, false, NOT_SYMBOL, "a symbol", |vm, value| value.as_symbol());
 checked_argument!(Pair<'vm>, false, NOT_PAIR, "a pair", |vm, value| vm.as_pair(value));
 checked_argument!(Vector<'vm>, false, NOT_VECTOR, "a vector", |vm, value| vm.as_vector(value));
-checked_argument!(Path<'vm>, false, NOT_PATH, "a path", |vm, value| vm.as_path(value));
+checked_argument!(Path<'vm>, false, NOT_PATH, "a path", |vm, value| vm.to_path(value)?);
 checked_argument!(&'vm RefCell<Event>, false, NOT_EVENT, "an event map", |vm, value| vm.as_event(value));
 
 impl FromArgument<'_, '_> for Value {
