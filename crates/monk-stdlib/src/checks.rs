@@ -36,6 +36,11 @@ pub fn mutable(vm: &Vm, target: Value) -> Result<Value> {
     vm.is_mutable(target).then_some(target).ok_or_else(literal)
 }
 
+/// For built-ins that take `&mut Vm`, whose parameters cannot borrow.
+pub fn text(vm: &Vm, position: usize, value: Value) -> Result<&[u8]> {
+    vm.to_text(value)?.ok_or_else(|| vm.bad_argument(codes::NOT_STRING, position, "a string", value))
+}
+
 pub fn procedure(vm: &Vm, position: usize, value: Value) -> Result<Value> {
     let wrong = || vm.bad_argument(NOT_PROCEDURE, position, "a procedure", value);
     vm.is_procedure(value).then_some(value).ok_or_else(wrong)

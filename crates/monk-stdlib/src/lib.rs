@@ -3,15 +3,20 @@
 //! Each is declared once, with its documentation and its examples, as
 //! [`monk_runtime::builtin`] describes. Give [`TABLES`] to [`monk_runtime::Vm::new`].
 
+mod cache;
 mod characters;
 mod checks;
 mod control;
 mod equivalence;
+mod events;
 mod exceptions;
+mod format;
 mod lists;
+mod loading;
 mod numbers;
 mod output;
 mod pairs;
+mod patterns;
 mod scratch;
 mod sequences;
 mod strings;
@@ -24,8 +29,15 @@ pub static TABLES: &[&[Builtin]] = &[
     characters::table::BUILTINS,
     control::table::BUILTINS,
     equivalence::table::BUILTINS,
+    events::definitions::table::BUILTINS,
+    events::lookup::table::BUILTINS,
+    events::maps::table::BUILTINS,
+    events::nodes::table::BUILTINS,
+    events::paths::table::BUILTINS,
     exceptions::table::BUILTINS,
+    format::table::BUILTINS,
     lists::table::BUILTINS,
+    loading::table::BUILTINS,
     numbers::arithmetic::table::BUILTINS,
     numbers::binary::table::BUILTINS,
     numbers::comparison::table::BUILTINS,
@@ -34,6 +46,7 @@ pub static TABLES: &[&[Builtin]] = &[
     output::table::BUILTINS,
     pairs::nested::BUILTINS,
     pairs::table::BUILTINS,
+    patterns::table::BUILTINS,
     sequences::table::BUILTINS,
     strings::basic::table::BUILTINS,
     strings::checksums::table::BUILTINS,

@@ -3,7 +3,7 @@
 use crate::checks::must_be;
 use crate::scratch::{Str, build_string, new_string};
 use monk_runtime::Number::{self, Int, Real};
-use monk_runtime::{Result, Unsigned, Value, Vm, builtins, write_real};
+use monk_runtime::{Error, Result, Unsigned, Value, Vm, builtins, write_real};
 use monk_syntax::parse_number;
 
 const BAD_RADIX: u16 = 51;
@@ -18,11 +18,12 @@ fn whole(number: Number, round: fn(f64) -> f64) -> Number {
     }
 }
 
-/// `number` without its fraction, if that fits in 64 bits. `position` counts arguments from 0.
-pub fn truncated(position: usize, number: Number) -> Result<i64> {
+/// `number` without its fraction, if that fits in 64 bits.
+#[inline]
+pub fn truncated(number: Number) -> Result<i64> {
     match whole(number, f64::trunc) {
         Int(int) => Ok(int),
-        Real(_) => Err(must_be(TOO_WIDE, position, "a number that fits in 64 bits")),
+        Real(_) => Err(Error::new(TOO_WIDE, "the number does not fit in 64 bits")),
     }
 }
 
@@ -76,7 +77,7 @@ pub mod table {
     #[builtin(name = "number->integer", example(r#"(number->integer "-7.8")"#, gives = "-7"),
         example("(number->integer 1e30)", raises = TOO_WIDE))]
     fn to_integer(number: Number) -> Result<i64> {
-        truncated(0, number)
+        truncated(number)
     }
 
     /// `number` as a real.
@@ -92,7 +93,7 @@ pub mod table {
         example("(number->uint -4294967296)", gives = "18446744069414584320")
     )]
     fn to_unsigned(vm: &Vm, number: Number) -> Result<Value> {
-        let int = truncated(0, number)?;
+        let int = truncated(number)?;
         Ok(vm.foreign(Unsigned(i32::try_from(int).map_or(int as u64, |narrow| (narrow as u32).into()))))
     }
 

@@ -94,9 +94,19 @@ pub mod table {
     }
 
     /// Whether `text` has no bytes.
-    #[builtin(name = "string-empty?", example(r#"(map string-empty? '("" " "))"#, gives = "(#t #f)"))]
+    #[builtin(
+        name = "string-empty?",
+        alias = "empty-string?",
+        example(r#"(map string-empty? '("" " "))"#, gives = "(#t #f)")
+    )]
     fn is_empty(text: &[u8]) -> bool {
         text.is_empty()
+    }
+
+    /// Whether `text` has any bytes.
+    #[builtin(name = "not-empty-string?", example(r#"(map not-empty-string? '("" " "))"#, gives = "(#f #t)"))]
+    fn is_not_empty(text: &[u8]) -> bool {
+        !text.is_empty()
     }
 
     /// The character at `index`, counting from 0.

@@ -1,0 +1,111 @@
+//! Formats in the manner of C's `printf`.
+//!
+//! A format is read as it is used: its few bytes take less time to read than to find in a cache.
+
+mod directive;
+mod number;
+
+use crate::numbers::conversion::truncated;
+use crate::scratch::{Str, build_string};
+use directive::Directive;
+use monk_runtime::{Error, Number, Result, Style, Value, Vm, builtins, codes};
+use monk_syntax::{parse_number, write_string_literal};
+
+const NOT_TIME: u16 = 59;
+const BAD_FORMAT: u16 = 69;
+const NOT_NUMERIC: u16 = 137;
+
+/// What a directive prints.
+#[derive(Clone, Copy)]
+pub enum Subject<'a> {
+    Text(&'a [u8]),
+    Other(Value),
+}
+
+impl Subject<'_> {
+    #[inline]
+    fn number(self, vm: &Vm) -> Result<Number> {
+        let (number, kind) = match self {
+            Subject::Text(text) => (parse_number(text.trim_ascii(), 10), None),
+            Subject::Other(value) => (vm.to_number(value)?, Some(value)),
+        };
+        let kind = || kind.map_or("text that spells none", |value| vm.describe(value));
+        number.ok_or_else(|| Error::new(NOT_NUMERIC, format!("the format needs a number, not {}", kind())))
+    }
+
+    fn print(self, vm: &Vm, style: Style, out: &mut Vec<u8>) -> Result<()> {
+        match (self, style) {
+            (Subject::Text(text), Style::Display) => out.extend_from_slice(text),
+            (Subject::Text(text), Style::Write) => write_string_literal(text, out),
+            (Subject::Other(value), _) => vm.print(value, style, out)?,
+        }
+        Ok(())
+    }
+}
+
+/// Puts `format` in the empty buffer `out`, with its directives filled from `subjects`.
+pub fn write_formatted<'a>(
+    vm: &Vm,
+    mut format: &[u8],
+    mut subjects: impl Iterator<Item = Result<Subject<'a>>>,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let too_few = || Err(Error::new(codes::TOO_FEW, "the format has more directives than there are values"));
+    let mut next = || subjects.next().unwrap_or_else(too_few);
+    while let Some(byte) = format.split_off_first() {
+        if *byte != b'%' {
+            out.push(*byte);
+            continue;
+        }
+        let directive = Directive::read(&mut format, || truncated(next()?.number(vm)?))?;
+        let start = out.len();
+        match directive.conversion.to_ascii_lowercase() {
+            b'%' => out.push(b'%'),
+            b'd' | b'i' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 10, out),
+            b'b' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 2, out),
+            b'o' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 8, out),
+            b'x' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 16, out),
+            b'n' => number::write_integer(&directive, start as i64, 10, out),
+            b'e' | b'f' => number::write_real(&directive, next()?.number(vm)?.to_real(), out),
+            b'a' | b's' | b'c' => {
+                let style = if matches!(directive.conversion, b'A' | b'S') { Style::Write } else { Style::Display };
+                next()?.print(vm, style, out)?;
+                out.truncate(directive.precision.map_or(usize::MAX, |most| start + most));
+                directive.pad(out, start, None);
+            }
+            b't' | b'[' => return Err(Error::new(NOT_TIME, "the format needs a time")),
+            _ => {
+                let shown = directive.conversion.escape_ascii();
+                return Err(Error::new(BAD_FORMAT, format!("%{shown} is not a directive of a format")));
+            }
+        }
+    }
+    Ok(())
+}
+
+#[builtins]
+pub mod table {
+    use super::*;
+
+    /// `format` with each directive replaced by the next of the `values`.
+    ///
+    /// A directive is `%`, any of the flags `-`, `+`, space, `0` and `#`, a width, a point and a precision, and a
+    /// letter. They act as in C, and `*` takes a width or precision from the values. The letters are `d` or `i`,
+    /// `b`, `o` and `x` for integers; `f` and `e` for reals; `s` or `a` for any object as `display` prints it, and
+    /// `S` or `A` as `write-exp` does; and `n` for the number of bytes so far. `%%` is a percent sign.
+    #[builtin(name = "format", example(r#"(format "%-4s|%03d|%6.2f%%" 'bed "7" 2.675)"#, gives = r#""bed |007|  2.67%""#),
+        example(r#"(format "%+.3d %X %b %.0d." 5.9 -255 5 0)"#, gives = r#""+005 -FF 101 .""#),
+        example(r#"(format "%.1e %#.0E %#.0f %05f" -0.00125 1e100 2.5 1e999)"#, gives = r#""-1.3e-03 1.E+100 2.   inf""#),
+        example(r#"(format "%*d|%.*s|%S|%n" -3 1 2 "abc" #\x)"#, gives = r#""1  |ab|#\\x|11""#),
+        example(r#"(string-length (format "%.70000f%.70000e" 0.1 0.1))"#, gives = "140008"),
+        example(r#"(format "%d" "seven")"#, raises = NOT_NUMERIC), example(r#"(format "%d %d" 1)"#, raises = codes::TOO_FEW),
+        example(r#"(format "%99999999999999999999999d" 1)"#, raises = BAD_FORMAT),
+        example(r#"(format "100%" 1)"#, raises = BAD_FORMAT))]
+    fn format(vm: &Vm, format: &[u8], values: &[Value]) -> Result<Str> {
+        let subject = |value: &Value| match vm.as_path(*value) {
+            Some(path) if !path.is_complete() => Ok(Subject::Other(*value)),
+            _ => Ok(vm.to_text(*value)?.map_or(Subject::Other(*value), Subject::Text)),
+        };
+        build_string(vm, |out| write_formatted(vm, format, values.iter().map(subject), out))
+    }
+}
