@@ -23,7 +23,9 @@ const ESCAPE: u8 = 0x1B;
 #[inline]
 pub(crate) fn multibyte_character_set(header: &[u8], message: &[u8]) -> Option<&'static str> {
     let separator = *header.get(3)?;
-    if memchr::memchr_iter(separator, header).count() < SEPARATORS_BEFORE_MSH_18 {
+    // Sums of bytes compile to vector code, which beats a call to memchr on so short a text.
+    let count = |part: &[u8]| usize::from(part.iter().map(|&byte| u8::from(byte == separator)).sum::<u8>());
+    if header.chunks(u8::MAX.into()).map(count).sum::<usize>() < SEPARATORS_BEFORE_MSH_18 {
         return None;
     }
     // Such a character in MSH itself shifts the name into a later field.
