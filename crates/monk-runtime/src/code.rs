@@ -55,6 +55,8 @@ pub struct Code {
     /// The slots of its frame, and those of the arguments that it passes.
     pub extent: usize,
     pub(crate) bytecode: Bytecode,
+    /// Those of its unit.
+    pub(crate) constants: *const Value,
     pub(crate) feedback: Box<[Cell<Feedback>]>,
     paths: Box<[Option<Box<PathSite>>]>,
     /// Rounds of loops since it was last called.
@@ -104,6 +106,7 @@ impl Code {
             bytecode: Bytecode::new(vm, &function, &slots),
             feedback: vec![Cell::default(); function.insts.len()].into(),
             paths: function.insts.iter().map(site).collect(),
+            constants: procedure.unit().constants.as_ptr().cast(),
             extent: frame_size + widest_call,
             rounds: Cell::new(0),
             native: RefCell::default(),

@@ -101,6 +101,17 @@ impl Bytecode {
         }
     }
 
+    pub fn has_common_case(&self, inst: InstId) -> bool {
+        !matches!(self.instructions[self.starts[inst.index()] as usize].get(), Instruction::Generic)
+    }
+
+    /// Where an error of `inst` is handled, within its frame.
+    #[cold]
+    pub fn handler(&self, function: &Function, inst: InstId) -> Option<u32> {
+        let handler = function.block(function.block_of(inst)).handler?;
+        Some(self.starts[function.block(handler).insts.start as usize])
+    }
+
     /// Makes the uses of a built-in look at its global, for frames that are running when it is redefined.
     pub fn generalise(&self, function: &Function, builtin: BuiltinId) {
         for (inst, start) in function.insts.iter().zip(&self.starts) {
