@@ -1,0 +1,83 @@
+//! What is compiled and when, and the limits that both tiers share.
+
+use monk::{Engine, Jit, Options, Stats};
+
+const MODES: [Jit; 3] = [Jit::Off, Jit::Auto, Jit::Always];
+
+fn run(jit: Jit, program: &str) -> (String, Stats) {
+    let mut engine = Engine::new(Options::new().jit(jit));
+    let value = engine.eval(program).unwrap().unwrap_or_default();
+    (String::from_utf8(value).unwrap(), engine.stats())
+}
+
+#[test]
+fn only_hot_code_is_compiled_by_default() {
+    let calls = |count| format!("(define (f n) (if (= n 0) 0 (+ 1 (f (- n 1))))) (f {count})");
+    assert_eq!(run(Jit::Auto, &calls(10)).1.compiled_procedures, 0);
+    assert_eq!(run(Jit::Auto, &calls(2000)).1.compiled_procedures, 1);
+    assert_eq!(run(Jit::Off, &calls(2000)).1.compiled_procedures, 0);
+    assert_eq!(run(Jit::Always, &calls(10)).1.compiled_procedures, 3);
+}
+
+#[test]
+fn a_top_level_loop_is_compiled_while_it_runs_and_keeps_its_reals_unboxed() {
+    let program = "(do ((n 0 (+ n 1)) (x 0.0 (+ x 0.5))) ((= n 400000) x))";
+    let (value, stats) = run(Jit::Auto, program);
+    assert_eq!((&*value, stats.compiled_procedures, stats.deoptimisations, stats.collections), ("200000", 1, 0, 0));
+    assert!(run(Jit::Off, program).1.collections > 0);
+}
+
+#[test]
+fn a_guess_that_keeps_failing_is_dropped() {
+    let program = "(define (add a b) (+ a b))
+                   (do ((n 0 (+ n 1))) ((= n 2000)) (add n 1))
+                   (do ((n 0 (+ n 1))) ((= n 5000)) (add n 0.5) (add n 1) (add n \"1\"))";
+    for jit in [Jit::Auto, Jit::Always] {
+        assert!((1..=3).contains(&run(jit, program).1.deoptimisations), "{jit:?}");
+    }
+}
+
+#[test]
+fn tail_calls_take_no_space() {
+    // Frames this wide would fill the stack within 20,000 rounds.
+    let wide = (0..1000).map(|n| format!("(- n {n})")).collect::<Vec<_>>().join(" ");
+    let program = format!(
+        "(define (a n) (cond ((< n 0) (max {wide})) ((= n 0) 'done) (else (and #t (b n)))))
+         (define (b n . rest) (apply c (list n)))
+         (define (c n) (case 1 ((1) (let () (d (- n 1))))))
+         (define (d n) (if (even? n) (a n) (eval '(a n))))
+         (a 50000)"
+    );
+    for jit in MODES {
+        assert_eq!(run(jit, &program).0, "done", "{jit:?}");
+    }
+}
+
+#[test]
+fn recursion_overflows_at_the_same_depth_in_every_tier() {
+    let program = "(define depth 0)
+                   (define (down) (set! depth (+ depth 1)) (cons depth (down)))
+                   (try (down) (catch (otherwise (list (exception-string-all) (> depth 1000000) depth))))";
+    let [off, auto, always] = MODES.map(|jit| run(jit, program).0);
+    assert!(off.starts_with("(\"MONKEXCEPT:0027: down: stack overflow: calls are nested too deeply\" #t"), "{off}");
+    assert_eq!([&auto, &always], [&off, &off]);
+}
+
+#[test]
+fn recursion_through_builtins_overflows_cleanly() {
+    for jit in MODES {
+        let mut engine = Engine::new(Options::new().jit(jit));
+        assert_eq!(engine.eval("(define (down x) (map down '(1))) (down 1)").unwrap_err().code(), 27);
+        assert_eq!(engine.eval("(+ 1 2)").unwrap().unwrap(), b"3");
+    }
+}
+
+#[test]
+fn the_deepest_source_and_the_longest_forms_run() {
+    let nested = format!("{}0{}", "(+ 1 ".repeat(990), ")".repeat(990));
+    let clauses: String = (0..1500).map(|n| format!("((= k {n}) {})", n * 2)).collect();
+    for jit in MODES {
+        assert_eq!(run(jit, &nested).0, "990");
+        assert_eq!(run(jit, &format!("((lambda (k) (cond {clauses})) 1499)")).0, "2998");
+    }
+}
