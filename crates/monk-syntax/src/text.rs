@@ -13,7 +13,7 @@ const ESCAPES: [(u8, u8); 9] = [
 ];
 
 /// The first name of a character is the one that is written.
-const CHARACTER_NAMES: [(&str, u8); 11] = [
+const CHARACTER_NAMES: [(&str, u8); 12] = [
     ("space", b' '),
     ("newline", b'\n'),
     ("tab", b'\t'),
@@ -22,6 +22,7 @@ const CHARACTER_NAMES: [(&str, u8); 11] = [
     ("nul", 0),
     ("linefeed", b'\n'),
     ("backspace", 0x08),
+    ("formfeed", 0x0C),
     ("page", 0x0C),
     ("escape", 0x1B),
     ("delete", 0x7F),
