@@ -20,7 +20,16 @@ impl Vm {
             }
     }
 
+    #[inline]
     pub fn is_equal(&self, left: Value, right: Value) -> bool {
+        match (self.as_string(left), self.as_string(right)) {
+            (Some(left), Some(right)) => left == right,
+            _ if !left.is_on_heap() => left == right && left.as_builtin().is_none(),
+            _ => self.are_equal_objects(left, right),
+        }
+    }
+
+    fn are_equal_objects(&self, left: Value, right: Value) -> bool {
         let mut waiting = Vec::new();
         let mut compared = FxHashSet::default();
         let mut next = Some((left, right));

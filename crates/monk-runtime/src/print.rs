@@ -115,20 +115,18 @@ impl Vm {
     }
 }
 
+/// How many digits of a real are printed.
+const DIGITS: usize = 15;
+
 /// Appends `real` as C's `%.15g` would.
 pub fn write_real(real: f64, out: &mut Vec<u8>) {
-    const DIGITS: usize = 15;
     if !real.is_finite() {
         return out.extend_from_slice(real.to_string().to_lowercase().as_bytes());
     }
     out.extend(real.is_sign_negative().then_some(b'-'));
-    // Rounded once, as `d.dddddddddddddde-ddd`, and then laid out.
-    let mut scientific = Cursor::new([0; 24]);
-    write!(scientific, "{:.1$e}", real.abs(), DIGITS - 1).expect("the buffer has room for any real");
-    let (length, mut scientific) = (scientific.position() as usize, scientific.into_inner());
-    let power = str::from_utf8(&scientific[DIGITS + 2..length]).ok().and_then(|power| power.parse::<i32>().ok());
-    scientific[1] = scientific[0];
-    let (digits, power) = (&scientific[1..=DIGITS], power.expect("an exponent is an integer"));
+    let (significand, power) = short_decimal(real.abs()).unwrap_or_else(|| rounded_decimal(real.abs()));
+    let mut digits = itoa::Buffer::new();
+    let digits = digits.format(significand).as_bytes();
     let is_plain = (-4..DIGITS as i32).contains(&power);
     let point = if is_plain { power + 1 } else { 1 };
     let (whole, fraction) = digits.split_at(point.max(0) as usize);
@@ -142,6 +140,24 @@ pub fn write_real(real: f64, out: &mut Vec<u8>) {
     }
 }
 
+/// The leading digits of `magnitude`, and the power of ten of the first.
+fn rounded_decimal(magnitude: f64) -> (u64, i32) {
+    let mut text = Cursor::new([0; 24]);
+    write!(text, "{magnitude:.0$e}", DIGITS - 1).expect("the buffer has room for any real");
+    let (digits, power) = text.get_ref()[..text.position() as usize].split_at(DIGITS + 1);
+    let digits = digits.iter().filter(|byte| byte.is_ascii_digit());
+    let power = str::from_utf8(&power[1..]).ok().and_then(|power| power.parse().ok());
+    (digits.fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0')), power.expect("an exponent is an integer"))
+}
+
+/// As [`rounded_decimal`], and far faster, for the usual real that is nearest to a whole number of millionths.
+/// No rounding is needed, since every decimal of [`DIGITS`] digits survives the trip through a real.
+fn short_decimal(magnitude: f64) -> Option<(u64, i32)> {
+    let millionths = (magnitude * 1e6 + 0.5) as u64;
+    let power = millionths.checked_ilog10().filter(|power| *power < DIGITS as u32)?;
+    (millionths as f64 / 1e6 == magnitude).then_some((millionths, power as i32 - 6))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -152,6 +168,8 @@ mod tests {
             (100.0, "100"),
             (0.0, "0"),
             (12.5, "12.5"),
+            (999999999.999999, "999999999.999999"),
+            (0.0001234567, "0.0001234567"),
             (-1.5e-300, "-1.5e-300"),
             (123456789012345.0, "123456789012345"),
             (0.1 + 0.2, "0.3"),
