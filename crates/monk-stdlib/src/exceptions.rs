@@ -18,6 +18,7 @@ pub mod table {
         let unknown = || vm.bad_argument(NOT_EXCEPTION, 0, "a defined exception", exception);
         let exception = vm.as_exception(exception).ok_or_else(unknown)?;
         let mut error = Error::new(codes::GENERIC, message.unwrap_or_default());
+        error.details.push(("name", exception.name.to_string()));
         error.thrown = Some((exception.name, exception.category));
         Err(error)
     }

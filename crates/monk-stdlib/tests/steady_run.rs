@@ -1,0 +1,35 @@
+//! What rules do for each event must not call the allocator, once caches and buffers are warm.
+
+use monk_runtime::{Options, Vm};
+use monk_stdlib::TABLES;
+use tempfile::TempDir;
+
+const EVENT: &str = r#"(define m ($make-event-map '(("|") ("^")) '(row ON 1 1 und und und -1)))"#;
+
+const STEPS: &[&str] = &[
+    r#"(copy ~m%row.0 ~m%row.4 "%05d")"#,
+    r#"(copy-strip (string-upcase ~m%row.1.0) ~m%row.4 "")"#,
+    r#"(list-lookup ~m%row.1.1 ~m%row.4 '(("x" "1") (else "0")) "" " ")"#,
+    r#"(data-map ~m%row.1.1 ~m%row.4 "codes" "" " ")"#,
+    r#"(change-pattern ~m%row.2 ~m%row.4 '(("\[^0-9\]" "") ("\^5\+" "5")) "")"#,
+    r#"(format "%.2f %e %s" (/ (string->number ~m%row.0) 7) 0.5 'word)"#,
+    r#"(string-append (number->string 12) (number->string 0.25) ~m%row.0)"#,
+    r#"(regex "\^\[a-z\]\+" (string-substitute "a" "e" (string-trim ~m%row.1 " ")))"#,
+    r#"(assoc (get ~m%row.1.1) '(("a" . 1) ("b" . 2)))"#,
+    "(path-nodeclear ~m%row.1)",
+];
+
+#[test]
+fn warm_rules_do_not_allocate() {
+    let folder = TempDir::new().unwrap();
+    std::fs::write(folder.path().join("codes"), "b,bee\n").unwrap();
+    let mut vm = Vm::new(TABLES, Options { load_path: vec![folder.path().into()], ..Options::default() });
+    vm.eval_source("event", EVENT.as_bytes()).unwrap();
+    for step in STEPS {
+        let source = format!(r#"(lambda () ($event-parse m "42|ward ^b|555-0100") {step} ($event->string m))"#);
+        let rules = vm.eval_source("rules", source.as_bytes()).map(|rules| vm.keep(rules)).unwrap();
+        let mut run = || (0..10).for_each(|_| assert!(vm.call(vm.kept(rules), &[]).is_ok(), "{step}"));
+        run();
+        assert_eq!(allocation_counter::measure(run).count_total, 0, "{step}");
+    }
+}
