@@ -56,6 +56,14 @@ fn rules_saved_another_way_give_the_same_result() {
 }
 
 #[test]
+fn a_copied_field_keeps_its_empty_last_parts() {
+    let sandbox = Sandbox::example("oru");
+    let input = sandbox.read("results.hl7").replace("|1.4|", "|1.4^^~|");
+    let output = sandbox.with("in", input).run("translate oru.tsc in").quiet_output();
+    assert!(output.contains("||1.4^^~|mmol/L|"), "{output}");
+}
+
+#[test]
 fn a_bad_message_is_placed_in_the_file_and_the_others_go_through() {
     let sandbox = Sandbox::example("adt");
     let input = sandbox.read("admissions.hl7").replace("PID|1||517208", "ZID|1||517208").replace('\r', "\r\n");

@@ -12,7 +12,7 @@ use crate::delimiters::Delimiters;
 use crate::error::Result;
 use crate::route::Route;
 use crate::shape::{Body, Shape};
-use crate::tree::{At, Node};
+use crate::tree::{At, Node, Repetitions};
 
 impl Event {
     /// The content of the node at `at`.
@@ -20,15 +20,16 @@ impl Event {
         self.with_writer(|writer| writer.content(shape, at))
     }
 
-    /// The counted repetitions of `slot`, the end of `route`, with their delimiters.
+    /// The repetitions of `slot` up to its maximum, the end of `route`, with their delimiters.
     pub(super) fn render_repetitions(&mut self, route: &Route, slot: At) -> Result<&[u8]> {
         let [.., parent, last] = route.hops() else { unreachable!("the root does not repeat") };
         let body = parent.shape.body.as_deref().expect("it has a child");
-        let count = self.tree.repetitions(slot).count;
+        let Repetitions { count, stored, .. } = self.tree.repetitions(slot);
         self.with_writer(|writer| {
             let mut run = writer.run(body);
             match last.shape.is_array() {
-                true => writer.array(&last.shape, slot, count, &run),
+                // An empty last piece is not counted, but a copy must keep the delimiter before it.
+                true => writer.array(&last.shape, slot, count.max(stored.min(last.shape.max as usize)), &run),
                 false => writer.repetitions(&last.shape, slot, 0..count, &mut run),
             }
         })
