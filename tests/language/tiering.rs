@@ -64,6 +64,17 @@ fn recursion_overflows_at_the_same_depth_in_every_tier() {
 }
 
 #[test]
+fn recursion_with_large_machine_frames_overflows_cleanly() {
+    // Cranelift keeps each product across the call, although the IR has no slot for it.
+    let sums: String = (0..120).map(|n| format!("(set! sum (+ sum (* x {n}.5)))")).collect();
+    let program = format!(
+        "(define (down n) (let ((x (+ 0.5 n)) (sum 0.0)) {sums} (down n) {sums} sum))
+         (try (down 1) (catch (otherwise (exception-string-all))))"
+    );
+    assert_eq!(run(Jit::Always, &program).0, "\"MONKEXCEPT:0027: down: stack overflow: calls are nested too deeply\"");
+}
+
+#[test]
 fn recursion_through_builtins_overflows_cleanly() {
     for jit in MODES {
         let mut engine = Engine::new(Options::new().jit(jit));

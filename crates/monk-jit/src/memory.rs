@@ -80,6 +80,14 @@ impl CodeMemory {
         module.finalize_definitions().map_err(CompileError::new)?;
         Ok(module.get_finalized_function(id))
     }
+
+    /// How many bytes of machine stack a call of the function that was compiled last takes.
+    pub fn last_frame_bytes(&self) -> Option<usize> {
+        let backend = self.0.borrow();
+        let layout = backend.as_ref()?.as_ref().ok()?.context.compiled_code()?.buffer.frame_layout()?;
+        // The return address and the frame pointer lie above the frame.
+        Some(layout.frame_to_fp_offset as usize + 2 * size_of::<usize>())
+    }
 }
 
 impl Backend {

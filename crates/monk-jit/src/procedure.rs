@@ -63,7 +63,13 @@ unsafe impl Compiler for ProcedureJit {
             native.keep(translator.access);
         });
         debug_assert!(compiled.is_ok(), "{compiled:?}");
-        compiled.ok()
+        let (address, code) = (compiled.ok()?, native.code());
+        // Only now is it known what Cranelift spills. A loop is entered from the interpreter, which checks the stack.
+        let is_large = self.memory.last_frame_bytes()? > code.frame_size * native::MACHINE_BYTES_PER_SLOT;
+        if is_large && native.entry == BlockId::ENTRY {
+            return stubs::compile_stack_check(&self.memory, vm.registers(), code, address).ok();
+        }
+        Some(address)
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) use bytecode::Bytecode;
 use crate::builtin::FirstArgument;
 use crate::code::Code;
 use crate::heap::header::{Header, Kind, field};
-use crate::{Value, Vm};
+use crate::{Error, Value, Vm};
 use activation::Step;
 use bytecode::{CallSite, Instruction};
 use monk_ir::{Arithmetic, BlockId, Feedback, InstId};
@@ -85,8 +85,15 @@ impl Vm {
         // SAFETY: callers keep their values in their frames, below this one.
         let entered =
             unsafe { self.safepoint(frame.above(1 + lambda.parameter_count()).0, frame.above(code.extent).0) };
+        entered.map_err(|error| self.fail_to_enter(code, error)).is_ok()
+    }
+
+    /// Callers need not record their place, so the error is shown at the procedure.
+    #[cold]
+    pub(crate) fn fail_to_enter(&self, code: &Code, error: Error) -> Value {
+        let lambda = code.procedure().lambda();
         self.registers.site.set(lambda.span.to_word());
-        entered.map_err(|error| self.fail(error.by(lambda.name.as_deref().unwrap_or("lambda")))).is_ok()
+        self.fail(error.by(lambda.name.as_deref().unwrap_or("lambda")))
     }
 
     /// The safepoint of a loop, where the live values are in their slots.
@@ -124,7 +131,7 @@ impl Vm {
     /// Runs a frame from `position` to its end, and the interpreted procedures that it calls.
     fn dispatch(&mut self, code: &Code, frame: Frame, position: u32) -> Value {
         if let Err(error) = self.check_machine_stack() {
-            return self.fail(error);
+            return self.fail_to_enter(code, error);
         }
         let (mut at, base) = (Activation::new(code, frame, position), self.callers.len());
         loop {

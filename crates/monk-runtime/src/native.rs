@@ -3,7 +3,8 @@
 //! A compiled procedure takes its frame, its closure and its first
 //! [`REGISTER_ARGUMENTS`] arguments; any others are already in the frame. It
 //! returns a value or [`FAILED`], and never unwinds. Across a call or a
-//! safepoint it keeps each value that may be on the heap in that value's slot.
+//! safepoint it keeps each value that may be on the heap in that value's slot. If it takes
+//! more than [`MACHINE_BYTES_PER_SLOT`], it checks [`Registers::machine_floor`] on entry.
 //!
 //! The functions here are what such code calls. Each takes the machine from [`Registers::vm`].
 #![allow(unsafe_code)]
@@ -14,6 +15,7 @@ pub use crate::heap::NURSERY_WORDS;
 pub use crate::heap::header::{Header, Kind, field};
 pub use crate::interpreter::Frame;
 pub use crate::path::{PathPart, PathProfile, PathSite, PathTerm, SharedShape, TO_THE_END};
+pub use crate::stack::MACHINE_BYTES_PER_SLOT;
 pub use crate::tiering::NativeCode;
 pub use crate::value::tag;
 
@@ -36,6 +38,8 @@ pub struct Registers {
     pub heap_limit: Cell<*mut Value>,
     /// A frame that passes this must visit a safepoint.
     pub stack_limit: Cell<*mut Value>,
+    /// The lowest machine address from which Monk code may be called, or 0 while none runs.
+    pub machine_floor: Cell<usize>,
     /// The span of the running operation, as a word. It is set before anything that can fail or warn.
     pub site: Cell<u64>,
     pub vm: Cell<*mut Vm>,
@@ -85,6 +89,11 @@ pub extern "C" fn remember(vm: &mut Vm, slot: &Cell<Value>) {
 /// The safepoint on entry. It gives [`FAILED`] if the stack is full.
 pub extern "C" fn enter(vm: &mut Vm, code: &Code, frame: Frame) -> Value {
     if vm.enter_slowly(code, frame) { Value::UNSPECIFIED } else { Value::FAILED }
+}
+
+/// Raises the error for a procedure that is called below the floor of the machine stack.
+pub extern "C" fn overflow(vm: &mut Vm, code: &Code) -> Value {
+    vm.fail_to_enter(code, crate::stack::overflow())
 }
 
 /// The safepoint of a loop.

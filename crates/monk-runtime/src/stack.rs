@@ -2,7 +2,7 @@
 //!
 //! A frame is the closure, the arguments, and the other slots of its code. A
 //! call puts the next frame right above. Frames have the same size in both
-//! tiers, so recursion overflows at the same depth.
+//! tiers, so recursion overflows at the same depth, unless the machine stack fills first.
 //!
 //! Invariant: every slot below `touched` holds a value that the collector may
 //! follow, even a dead one. A collection keeps that true by zeroing the slots
@@ -17,11 +17,12 @@ use std::cell::Cell;
 const STACK_WORDS: usize = 1 << 24;
 /// How far the limit moves at once.
 const STEP: usize = 1024;
-/// The machine stack, which compiled code does not check: its frames take at
-/// most a few times their slots. Only the pages in use take memory.
+/// Only the pages in use take memory.
 const MACHINE_STACK_BYTES: usize = 1 << 30;
 /// How much of the machine stack may be in use when Rust code calls Monk code.
 const MACHINE_STACK_SHARE: usize = MACHINE_STACK_BYTES / 8 * 3;
+/// Compiled frames up to this size need no check: the slots run out before they fill half the machine stack.
+pub const MACHINE_BYTES_PER_SLOT: usize = MACHINE_STACK_BYTES / 2 / STACK_WORDS;
 
 /// A value on the stack, which stays there until the built-in that put it there returns.
 #[derive(Debug, Clone, Copy)]
@@ -35,15 +36,13 @@ pub(crate) struct Stack {
     /// The most slots that any code writes above its frame.
     pub widest_call: Cell<usize>,
     machine: Option<DefaultStack>,
-    /// While Monk code runs: the lowest machine address from which it may be called again.
-    machine_floor: Option<usize>,
 }
 
 impl Stack {
     pub fn new() -> Stack {
         let memory = Memory::new(STACK_WORDS, true);
         let (top, touched) = (memory.start, memory.start);
-        Stack { memory, top, touched, widest_call: Cell::new(0), machine: None, machine_floor: None }
+        Stack { memory, top, touched, widest_call: Cell::new(0), machine: None }
     }
 
     fn depth(&self, slot: *mut Value) -> usize {
@@ -69,7 +68,7 @@ impl Stack {
 }
 
 #[cold]
-fn overflow() -> Error {
+pub(crate) fn overflow() -> Error {
     Error::new(codes::STACK_OVERFLOW, "stack overflow: calls are nested too deeply")
 }
 
@@ -125,21 +124,17 @@ impl Vm {
     /// Runs `work` on a machine stack that is large enough for deep recursion, whatever the host's thread has.
     #[inline]
     pub(crate) fn on_machine_stack<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        match self.stack.machine_floor {
-            Some(floor) if machine_stack_position() < floor => Err(overflow()),
-            Some(_) => work(self),
-            None => self.enter_from_host(work),
+        if self.registers.machine_floor.get() == 0 {
+            return self.enter_from_host(work);
         }
+        self.check_machine_stack()?;
+        work(self)
     }
 
     /// Fails if the interpreter and compiled code have called each other too deeply.
     #[inline]
     pub(crate) fn check_machine_stack(&self) -> Result<()> {
-        if self.stack.machine_floor.is_some_and(|floor| machine_stack_position() < floor) {
-            Err(overflow())
-        } else {
-            Ok(())
-        }
+        if machine_stack_position() < self.registers.machine_floor.get() { Err(overflow()) } else { Ok(()) }
     }
 
     fn enter_from_host<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
@@ -150,10 +145,11 @@ impl Vm {
             .take()
             .map_or_else(|| DefaultStack::new(MACHINE_STACK_BYTES).map_err(unavailable), Ok)?;
         let result = corosensei::on_stack(&mut machine, || {
-            self.stack.machine_floor = Some(machine_stack_position() - MACHINE_STACK_SHARE);
+            self.registers.machine_floor.set(machine_stack_position() - MACHINE_STACK_SHARE);
             work(self)
         });
-        (self.stack.machine, self.stack.machine_floor) = (Some(machine), None);
+        self.stack.machine = Some(machine);
+        self.registers.machine_floor.set(0);
         self.registers.site.set(0);
         if result.is_err() {
             self.forget_handled_error();

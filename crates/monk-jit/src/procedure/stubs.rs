@@ -82,3 +82,26 @@ pub fn compile(memory: &CodeMemory, registers: &Registers) -> Result<Stubs, Comp
     let enter = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const u8, Frame) -> Monk>(enter) };
     Ok(Stubs { enter, interpret, call_any })
 }
+
+/// An entry to `code` that goes on at `address` only if the machine stack has room.
+pub fn compile_stack_check(
+    memory: &CodeMemory,
+    registers: &Registers,
+    code: &Code,
+    address: *const u8,
+) -> Result<*const u8, CompileError> {
+    memory.compile(procedure_signature(), |builder, own| {
+        let floor = builder.ins().iconst(I64, registers.machine_floor.as_ptr() as i64);
+        let (floor, position) = (builder.ins().load(I64, TRUSTED, floor, 0), builder.ins().get_stack_pointer(I64));
+        let (is_full, full) =
+            (builder.ins().icmp(IntCC::UnsignedLessThan, position, floor), crate::blocks::cold_block(builder));
+        crate::blocks::leave_if(builder, is_full, full);
+        let (signature, entry) = (import_procedure_signature(builder), builder.ins().iconst(I64, address as i64));
+        builder.ins().return_call_indirect(signature, entry, own);
+
+        crate::blocks::enter(builder, full);
+        let code = builder.ins().iconst(I64, std::ptr::from_ref(code) as i64);
+        let failed = call_runtime(builder, registers, native::overflow as _, &[code]);
+        builder.ins().return_(&[failed]);
+    })
+}
