@@ -39,7 +39,10 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn learn(&mut self, operand: Operand, fact: Fact) {
-        if let Some(subject) = self.subject(operand).filter(|_| !self.facts.are_provisional) {
+        // Code that is entered inside a `try` can fail before a test, and come round into that `try` again.
+        let may_be_skipped =
+            [self.native.entry, self.block].iter().all(|block| self.function.block(*block).handler.is_some());
+        if let Some(subject) = self.subject(operand).filter(|_| !self.facts.are_provisional && !may_be_skipped) {
             self.facts.found.entry(subject).or_default().push((self.block, fact));
         }
     }
