@@ -27,12 +27,12 @@ impl Vm {
 
     /// `value` as data. An object with no written form stands as its index in `embedded`, to which it is added.
     pub fn to_datum(&self, value: Value, embedded: &mut Vec<Value>) -> Result<Datum> {
-        Conversion { vm: self, embedded, keeps_identity: false }.datum(value, 0)
+        Conversion { vm: self, embedded, keeps_identity: false, is_in_template: false }.datum(value, 0)
     }
 
-    /// As [`Self::to_datum`], but strings and quoted data are embedded too, so `eval` gives back the same objects.
+    /// As [`Self::to_datum`], but strings, vectors and quoted data are embedded too, so `eval` gives back the same objects.
     pub(crate) fn to_code(&self, value: Value, embedded: &mut Vec<Value>) -> Result<Datum> {
-        Conversion { vm: self, embedded, keeps_identity: true }.datum(value, 0)
+        Conversion { vm: self, embedded, keeps_identity: true, is_in_template: false }.datum(value, 0)
     }
 }
 
@@ -40,6 +40,7 @@ struct Conversion<'a> {
     vm: &'a Vm,
     embedded: &'a mut Vec<Value>,
     keeps_identity: bool,
+    is_in_template: bool,
 }
 
 impl Conversion<'_> {
@@ -57,7 +58,7 @@ impl Conversion<'_> {
             View::Keyword(symbol) => Kind::Keyword(vm.name_of(symbol)),
             View::Null | View::Pair(_) => return self.list(value, depth),
             View::String(bytes) if !self.keeps_identity => Kind::String(bytes.into()),
-            View::Vector(vector) if !(self.keeps_identity && depth == 0) => {
+            View::Vector(vector) if !self.stays_whole(value) => {
                 Kind::Vector(vector.iter().map(|item| self.datum(item, depth + 1)).collect::<Result<_>>()?)
             }
             _ => vm.as_foreign(value).map_or_else(|| self.embed(value), |QuotedPath(path)| Kind::Path(path.clone())),
@@ -74,15 +75,18 @@ impl Conversion<'_> {
         let (vm, span) = (self.vm, self.vm.site());
         let mut walk = vm.items(list);
         let items: Vec<Value> = walk.by_ref().collect();
-        if let ([head, quoted], ListEnd::Proper, true) = (&*items, walk.end(), self.keeps_identity)
+        if let ([head, quoted], ListEnd::Proper) = (&*items, walk.end())
             && *head == vm.symbol("quote").into()
             && quoted.is_on_heap()
-            && !self.holds_unquote(*quoted)
+            && self.stays_whole(*quoted)
         {
             let parts = [self.datum(*head, depth)?, Datum::new(self.embed(*quoted), span)];
             return Ok(Datum::new(Kind::List(parts.into()), span));
         }
+        let was_in_template = self.is_in_template;
+        self.is_in_template |= items.first() == Some(&vm.symbol("quasiquote").into());
         let data = items.into_iter().map(|item| self.datum(item, depth + 1)).collect::<Result<Vec<_>>>()?;
+        self.is_in_template = was_in_template;
         match walk.end() {
             ListEnd::Proper => Ok(Datum::new(Kind::List(data.into()), span)),
             ListEnd::Dotted(tail) => Ok(Datum::with_tail(data, self.datum(tail, depth + 1)?, span)),
@@ -90,8 +94,9 @@ impl Conversion<'_> {
         }
     }
 
-    /// Whether quoted data might be a template of a quasiquote around it, which the expander must see into.
-    fn holds_unquote(&self, value: Value) -> bool {
-        self.vm.to_datum(value, &mut Vec::new()).is_ok_and(|datum| datum.mentions_unquote())
+    /// Whether constant data is embedded as it is. The expander must see into what a quasiquote has to fill in.
+    fn stays_whole(&self, value: Value) -> bool {
+        let holds_unquote = || self.vm.to_datum(value, &mut Vec::new()).is_ok_and(|datum| datum.mentions_unquote());
+        self.keeps_identity && !(self.is_in_template && holds_unquote())
     }
 }
