@@ -92,3 +92,10 @@ fn the_deepest_source_and_the_longest_forms_run() {
         assert_eq!(run(jit, &format!("((lambda (k) (cond {clauses})) 1499)")).0, "2998");
     }
 }
+
+#[test]
+fn long_messages_of_caught_errors_count_towards_a_collection() {
+    let program = "(define text (make-string 100000))
+                   (do ((n 0 (+ n 1))) ((= n 200)) (try (abort text) (catch (otherwise 0))))";
+    assert!(run(Jit::Off, program).1.collections >= 5);
+}

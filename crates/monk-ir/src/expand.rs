@@ -138,6 +138,7 @@ struct Expander {
 
 impl Expander {
     fn expression(&mut self, datum: &Datum) -> Expr {
+        self.program.size += 1;
         let scope = self.scope;
         let expanded = self.well_formed(datum);
         self.scope = scope;

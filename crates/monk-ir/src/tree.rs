@@ -17,6 +17,8 @@ pub struct Program {
     pub lambdas: Vec<Lambda>,
     /// Each literal once, so that it is the same object however often its lambda is lowered.
     pub constants: Vec<Constant>,
+    /// How many expressions its source has.
+    pub size: usize,
     pub(crate) variables: Vec<Variable>,
     pub(crate) scopes: Vec<Scope>,
     /// Globals that this form changes, which it must therefore not take for built-ins.

@@ -65,6 +65,13 @@ pub struct Code {
     procedure: *const Procedure,
 }
 
+impl Unit {
+    /// About how many words it holds once it has run.
+    pub(crate) fn weight(&self) -> usize {
+        512 + 48 * self.program.size
+    }
+}
+
 impl Procedure {
     pub const ENTRY_OFFSET: usize = std::mem::offset_of!(Procedure, entry);
 

@@ -82,6 +82,10 @@ impl Foreign for Caught {
     fn describe(&self) -> String {
         "{MONK_EXCEPTION}".to_owned()
     }
+
+    fn held_bytes(&self) -> usize {
+        self.outer.iter().chain([&self.error]).map(|error| error.message.len()).sum()
+    }
 }
 
 impl Vm {

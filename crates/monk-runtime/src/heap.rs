@@ -24,8 +24,6 @@ pub const NURSERY_WORDS: usize = 1 << 18;
 /// No object is smaller: it needs room to say where it has moved.
 pub(crate) const MIN_WORDS: usize = 2;
 const MIN_OLD_LIMIT: usize = 1 << 21;
-/// What a unit of code counts for, in words, when deciding to collect.
-const UNIT_WEIGHT: usize = 512;
 /// A stack up to this deep is searched at every safepoint under stress.
 const SHALLOW_STACK_WORDS: usize = 4096;
 
@@ -46,7 +44,7 @@ pub(crate) struct Heap {
     pub units: RefCell<Vec<Rc<Unit>>>,
     /// How many of the units were there at the last collection.
     old_units: usize,
-    /// The weight of `old_owned`.
+    /// The weight of `old_owned` and of the old units.
     old_weight: usize,
     /// Words taken outside the nursery since the last collection.
     pressure: Cell<usize>,
@@ -147,7 +145,7 @@ impl Heap {
 
     /// Keeps `unit` for as long as one of its closures lives.
     pub fn adopt(&self, unit: Rc<Unit>) {
+        self.press(unit.weight(), NURSERY_WORDS);
         self.units.borrow_mut().push(unit);
-        self.press(UNIT_WEIGHT, NURSERY_WORDS);
     }
 }

@@ -16,7 +16,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-/// About how many words an event map and another foreign object hold.
+/// About how many words an event map and a small foreign object hold.
 const EVENT_WEIGHT: usize = 4096;
 const FOREIGN_WEIGHT: usize = 64;
 
@@ -24,6 +24,11 @@ const FOREIGN_WEIGHT: usize = 64;
 pub trait Foreign: Any {
     /// How it is displayed.
     fn describe(&self) -> String;
+
+    /// The size of any large data that it holds when it is made, so that it is collected the sooner.
+    fn held_bytes(&self) -> usize {
+        0
+    }
 }
 
 pub enum View<'a> {
@@ -269,9 +274,10 @@ impl Vm {
     }
 
     pub fn foreign(&self, object: impl Foreign) -> Value {
+        let weight = FOREIGN_WEIGHT + object.held_bytes() / size_of::<Value>();
         let object: Rc<Box<dyn Foreign>> = Rc::new(Box::new(object));
         let value = self.object(Header::new(Kind::Foreign, 0, 2), [Rc::as_ptr(&object) as u64]);
-        self.heap.own(value, object, FOREIGN_WEIGHT);
+        self.heap.own(value, object, weight);
         value
     }
 

@@ -55,3 +55,13 @@ fn code_and_its_constants_live_only_while_a_closure_does() {
     assert_eq!(survivors(CODE), 1);
     assert_eq!(survivors(&format!("{CODE} (code) (undefine code)")), 0);
 }
+
+#[test]
+fn large_code_is_freed_after_few_evaluations() {
+    let mut vm = Vm::new(&[table::BUILTINS], Options::default());
+    let program = format!("(define code '(lambda () {}))", "(pair 1 2)".repeat(2000));
+    vm.eval_source("test", program.as_bytes()).unwrap();
+    vm.eval_source("churn", "(eval (pair 'begin (pair (witness) (pair code '()))))".repeat(100).as_bytes()).unwrap();
+    let alive = Rc::strong_count(&vm.state::<Census>()) - 2;
+    assert!(alive < 20, "{alive} units are alive");
+}

@@ -42,11 +42,12 @@ impl Heap {
         let mut owned = self.young_owned.take();
         if is_major {
             owned.append(&mut self.old_owned);
-            self.old_weight = 0;
+            (self.old_weight, self.old_units) = (0, 0);
             units.retain(|unit| unit.is_marked.take());
         }
         owned.retain_mut(|owned| collector.survivor(owned.holder).map(|moved| owned.holder = moved).is_some());
         self.old_weight += owned.iter().map(|owned| owned.weight).sum::<usize>();
+        self.old_weight += units[self.old_units..].iter().map(|unit| unit.weight()).sum::<usize>();
         self.old_owned.append(&mut owned);
         self.old_units = units.len();
         if from.is_some() {
@@ -56,7 +57,7 @@ impl Heap {
     }
 
     fn old_size(&self) -> usize {
-        self.old.borrow().used_words + self.old_weight + self.units.borrow().len() * UNIT_WEIGHT
+        self.old.borrow().used_words + self.old_weight
     }
 
     /// Often while the old space is small, and rarely enough to stay linear as it grows.
