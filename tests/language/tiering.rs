@@ -75,6 +75,14 @@ fn recursion_with_large_machine_frames_overflows_cleanly() {
 }
 
 #[test]
+fn recursion_through_eval_overflows_before_memory_is_full() {
+    let program = "(define depth 0)
+                   (define (down) (set! depth (+ depth 1)) (if (< depth 100000) (list (eval '(down)))))
+                   (try (down) (catch (otherwise (list (substring (exception-string-all) 11 15) (> depth 50000)))))";
+    assert_eq!(run(Jit::Auto, program).0, "(\"0027\" #t)");
+}
+
+#[test]
 fn recursion_through_builtins_overflows_cleanly() {
     for jit in MODES {
         let mut engine = Engine::new(Options::new().jit(jit));

@@ -21,6 +21,10 @@ use std::rc::Rc;
 /// How many arguments compiled code passes in registers.
 pub const REGISTER_ARGUMENTS: usize = 4;
 
+/// A frame that evaluates data holds a unit of code. Slots that stand for it make
+/// endless recursion through `eval` fill the stack before it fills the memory.
+const EVAL_SLOTS: usize = 256;
+
 pub struct Unit {
     pub program: Program,
     /// The program's constants, then the objects embedded in its source.
@@ -102,7 +106,10 @@ impl Code {
         let liveness = Liveness::new(&function);
         let slots = Slots::new(&function, &liveness);
         // One more slot is scratch. The least size bounds the machine stack that compiled frames take.
-        let frame_size = (slots.count as usize + 1).max(REGISTER_ARGUMENTS);
+        let mut frame_size = (slots.count as usize + 1).max(REGISTER_ARGUMENTS);
+        if function.insts.iter().any(|inst| matches!(inst.op, Op::Compile(_))) {
+            frame_size += EVAL_SLOTS;
+        }
         let operands = function.insts.iter().map(|inst| inst.operands.len());
         let widest_call = operands.fold(REGISTER_ARGUMENTS, usize::max) + 1;
         vm.stack.widest_call.update(|widest| widest.max(widest_call));
