@@ -49,6 +49,8 @@ pub struct Inst {
     /// Terminators have none.
     pub result: Option<ValueId>,
     pub span: Span,
+    /// For a step of arithmetic on many arguments, how many steps came before it.
+    pub earlier_steps: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

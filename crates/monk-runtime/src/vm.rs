@@ -56,6 +56,8 @@ pub struct Vm {
     pub(crate) sources: RefCell<Sources>,
     /// The error that the last `FAILED` stands for.
     error: Cell<Option<Error>>,
+    /// How many arguments of the running built-in earlier steps have combined, which its errors must count.
+    pub(crate) earlier_steps: u32,
     pub(crate) exceptions: Exceptions,
     pub(crate) warnings: RefCell<Vec<Warning>>,
     pub(crate) load_path: Vec<PathBuf>,
@@ -79,6 +81,7 @@ impl Vm {
             tiers: Tiers::new(options.jit),
             sources: RefCell::default(),
             error: Cell::new(None),
+            earlier_steps: 0,
             exceptions: Exceptions::default(),
             warnings: RefCell::default(),
             load_path: options.load_path,

@@ -51,13 +51,23 @@ impl Builder {
     }
 
     pub fn emit(&mut self, op: Op, operands: impl Into<Vec<Operand>>, span: Span) -> Operand {
+        self.emit_step(op, operands, span, 0)
+    }
+
+    pub fn emit_step(&mut self, op: Op, operands: impl Into<Vec<Operand>>, span: Span, earlier_steps: u32) -> Operand {
         let value = self.new_value();
-        self.blocks[self.current].1.push(Inst { op, operands: operands.into(), result: Some(value), span });
+        self.blocks[self.current].1.push(Inst {
+            op,
+            operands: operands.into(),
+            result: Some(value),
+            span,
+            earlier_steps,
+        });
         Operand::Value(value)
     }
 
     pub fn terminate(&mut self, op: Op, operands: impl Into<Vec<Operand>>, span: Span) {
-        self.blocks[self.current].1.push(Inst { op, operands: operands.into(), result: None, span });
+        self.blocks[self.current].1.push(Inst { op, operands: operands.into(), result: None, span, earlier_steps: 0 });
     }
 
     /// Goes on in a new block, which takes the handler that is now in force.

@@ -65,12 +65,13 @@ impl Lowering<'_> {
             return no.extend(passed);
         }
         let operands = self.builtin_operands(arguments);
-        let mut apply = |operands: &[Operand]| self.builder.emit(Op::Builtin(id, signature), operands, span);
+        let mut apply =
+            |operands: &[Operand], step| self.builder.emit_step(Op::Builtin(id, signature), operands, span, step);
         let result = match (signature.intrinsic, &*operands) {
             (Some(Intrinsic::Arithmetic(operation)), [first, _, ..]) if operation.is_field_operation() => {
-                operands[1..].iter().fold(*first, |left, right| apply(&[left, *right]))
+                operands[1..].iter().zip(0..).fold(*first, |left, (right, step)| apply(&[left, *right], step))
             }
-            _ => apply(&operands),
+            _ => apply(&operands, 0),
         };
         self.deliver(result, to, span);
     }

@@ -10,7 +10,8 @@ impl Vm {
     /// The error for argument number `position`, from 0, when it is not what was `wanted`.
     #[cold]
     pub fn bad_argument(&self, code: u16, position: usize, wanted: &str, found: Value) -> Error {
-        Error::new(code, format!("argument {} must be {wanted}, not {}", position + 1, self.describe(found)))
+        let number = position + 1 + self.earlier_steps as usize;
+        Error::new(code, format!("argument {number} must be {wanted}, not {}", self.describe(found)))
     }
 
     /// The bytes of a string, or a copy of the text at a path.

@@ -51,7 +51,10 @@ impl Vm {
         let (builtin, global) = &self.globals.builtins[id.index()];
         if global.holds_builtin() {
             arguments.enumerate().for_each(|(position, argument)| above.set(position, argument));
-            return (builtin.entry)(self, FirstArgument(above.0), inst.operands.len());
+            self.earlier_steps = inst.earlier_steps;
+            let result = (builtin.entry)(self, FirstArgument(above.0), inst.operands.len());
+            self.earlier_steps = 0;
+            return result;
         }
         self.stack.top = above.0;
         let result = match global.value.get() {
