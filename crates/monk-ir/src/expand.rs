@@ -196,9 +196,10 @@ impl Expander {
     }
 
     fn path(&mut self, path: &Rc<PathLiteral>, span: Span) -> ExprKind {
-        let values = path.variables().into_iter().map(|variable| {
-            self.named(&variable.name, Action::Read, span.part(variable.offset, variable.offset + variable.name.len()))
-        });
+        let values = path
+            .variables()
+            .into_iter()
+            .map(|variable| self.named(&variable.name, Action::Read, path.span_of(variable, span)));
         ExprKind::Path(path.clone(), values.collect())
     }
 

@@ -2,6 +2,7 @@
 
 use crate::error::nearest;
 use crate::{Error, Span, Vm, codes};
+use monk_syntax::readable;
 use std::fmt::Write;
 
 /// The most characters of a line of source that a report quotes.
@@ -16,9 +17,9 @@ pub struct Warning {
 }
 
 /// Text from rules or events must not be able to steer a terminal.
-fn printable(text: &str) -> String {
+fn printable(text: impl AsRef<[u8]>) -> String {
     let show = |c: char| if c.is_control() && !"\n\t".contains(c) { c.escape_default().to_string() } else { c.into() };
-    text.chars().map(show).collect()
+    readable(text.as_ref()).chars().map(show).collect()
 }
 
 impl Vm {
@@ -41,7 +42,7 @@ impl Vm {
 
     /// The place, the code and the cause, then the line of source and any details. It ends without a line break.
     pub fn report(&self, error: &Error) -> String {
-        let mut text = printable(&String::from_utf8_lossy(&error.headline()));
+        let mut text = printable(error.headline());
         let remark = error.focus.as_ref().map_or("", |(_, remark)| remark);
         let sources = self.sources.borrow();
         let focus = error.focus.as_ref().and_then(|(element, _)| sources.find_within(error.span, b".%", element));
@@ -64,7 +65,12 @@ impl Vm {
         let location = self.sources.borrow().locate(span)?;
         let before = location.column - 1;
         let skipped = if before > QUOTED_WIDTH * 3 / 4 { before - QUOTED_WIDTH / 2 } else { 0 };
-        let flat = location.text.chars().map(|c| if c.is_control() { ' ' } else { c });
+        let flat = location.text.chars().map(|c| match c {
+            _ if c.is_control() => ' ',
+            // A no-break space, as pasted from a document, looks like a space and is part of a name.
+            '\u{A0}' => '\u{2423}',
+            _ => c,
+        });
         let line: String = flat.skip(skipped).take(QUOTED_WIDTH).collect();
         let marks = "^".repeat(location.width.clamp(1, QUOTED_WIDTH - (before - skipped)));
         let number = location.line.to_string();
@@ -78,7 +84,7 @@ impl Vm {
     fn near_global(&self, error: &Error) -> Option<String> {
         let (name, _) = error.focus.as_ref().filter(|_| error.code == codes::UNBOUND)?;
         let globals = self.definitions();
-        let forms = monk_ir::SPECIAL_FORMS.iter().map(|form| form.name);
+        let forms = monk_ir::SPECIAL_FORMS.iter().map(|form| form.name).filter(|form| form != name);
         nearest(name, globals.iter().map(|global| &*global.name).chain(forms)).map(str::to_owned)
     }
 }

@@ -12,7 +12,7 @@ mod source;
 mod text;
 
 pub use datum::{Datum, Kind};
-pub use name::{name_from_bytes, name_to_bytes};
+pub use name::{name_from_bytes, name_to_bytes, readable};
 pub use number::{Number, parse_number};
 pub use path::{ByteRange, Element, Key, PathLiteral, RangeEnd, Term, Variable};
 pub use reader::{MAX_NESTING, read_all};

@@ -32,6 +32,16 @@ pub fn name_to_bytes(name: &str) -> Cow<'_, [u8]> {
     Cow::Owned(name.chars().map(|c| raw_byte(c).unwrap_or(c as u8)).collect())
 }
 
+/// Source or a message as text for people. What is not UTF-8 is taken for Latin-1, also in the names that it holds.
+pub fn readable(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.extend(chunk.valid().chars().map(|c| raw_byte(c).map_or(c, char::from)));
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    text
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

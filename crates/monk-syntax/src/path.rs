@@ -1,6 +1,6 @@
 //! Path literals, such as `~input%ORU.order[<i>].OBR.4:0,8` and `%ORU.PID`.
 
-use crate::{Span, SyntaxError, code};
+use crate::{Span, SyntaxError, code, name_to_bytes};
 use std::fmt;
 use std::rc::Rc;
 
@@ -93,6 +93,15 @@ impl PathLiteral {
             }
         }
         all
+    }
+
+    /// The place of `variable`, if this path was read at `span`. Under `eval` it was not, and all of `span` is given.
+    pub fn span_of(&self, variable: &Variable, span: Span) -> Span {
+        let in_source = |end: usize| name_to_bytes(&self.text[..end]).len();
+        if in_source(self.text.len()) != (span.end - span.start) as usize {
+            return span;
+        }
+        span.part(in_source(variable.offset), in_source(variable.offset + variable.name.len()))
     }
 
     pub fn text(&self) -> &str {

@@ -83,9 +83,9 @@ struct Reader<'a> {
     at: usize,
 }
 
-/// 0x1A is the end-of-file mark that DOS editors leave.
+/// 0x1A is the end-of-file mark that DOS editors leave, and nulls pad files that were saved in blocks.
 fn is_space(byte: u8) -> bool {
-    byte.is_ascii_whitespace() || matches!(byte, 0x0B | 0x1A)
+    byte.is_ascii_whitespace() || matches!(byte, 0 | 0x0B | 0x1A)
 }
 
 fn ends_word(byte: u8) -> bool {
@@ -218,7 +218,7 @@ mod tests {
 
     #[test]
     fn comments_end_at_any_line_end() {
-        assert_eq!(read("1 ; x\r2 ; y\r\n3 ; z\n4\x1A"), "1 2 3 4");
+        assert_eq!(read("1 ; x\r2 ; y\r\n3 ; z\n4\x1A\0"), "1 2 3 4");
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Source texts, and places in them.
 
+use crate::{name_to_bytes, readable};
 use std::rc::Rc;
 
 /// One text in [`Sources`].
@@ -79,10 +80,10 @@ impl Sources {
     pub fn find_within(&self, span: Span, after: &[u8], word: &str) -> Option<Span> {
         let source = self.sources.get((span.source.0 as usize).checked_sub(1)?)?;
         let text = source.text.get(span.start as usize..span.end as usize)?;
+        let word = name_to_bytes(word);
         let is_whole = |end: usize| text.get(end).is_none_or(|next| b".[:) \t\r\n".contains(next));
-        let stands_at = |&at: &usize| {
-            after.contains(&text[at - 1]) && text[at..].starts_with(word.as_bytes()) && is_whole(at + word.len())
-        };
+        let stands_at =
+            |&at: &usize| after.contains(&text[at - 1]) && text[at..].starts_with(&word) && is_whole(at + word.len());
         (1..text.len()).find(stands_at).map(|at| span.part(at, at + word.len()))
     }
 
@@ -94,12 +95,12 @@ impl Sources {
         let line_start = text[..start].iter().rposition(is_break).map_or(0, |at| at + 1);
         let line_end = text[start..].iter().position(is_break).map_or(text.len(), |at| start + at);
         let ends_line = |at: &usize| is_break(&text[*at]) && !text[*at..].starts_with(b"\r\n");
-        let characters = |from: usize, to: usize| String::from_utf8_lossy(&text[from..to]).chars().count();
+        let characters = |from: usize, to: usize| readable(&text[from..to]).chars().count();
         Some(Location {
             file: source.name.clone(),
             line: (0..line_start).filter(ends_line).count() + 1,
             column: characters(line_start, start) + 1,
-            text: String::from_utf8_lossy(&text[line_start..line_end]).into_owned(),
+            text: readable(&text[line_start..line_end]),
             width: characters(start, (span.end as usize).clamp(start, line_end)),
         })
     }
