@@ -1,6 +1,7 @@
 //! Source texts, and places in them.
 
 use crate::{name_to_bytes, readable};
+use std::collections::HashMap;
 use std::rc::Rc;
 
 /// One text in [`Sources`].
@@ -52,6 +53,7 @@ pub struct Location {
     pub width: usize,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Source {
     name: String,
     text: Rc<[u8]>,
@@ -61,16 +63,16 @@ struct Source {
 #[derive(Default)]
 pub struct Sources {
     sources: Vec<Source>,
+    positions: HashMap<Source, usize>,
 }
 
 impl Sources {
     /// Adds a text, without its byte order mark and as UTF-8 if it was UTF-16.
     /// A file that is loaded again unchanged is kept once.
     pub fn add(&mut self, name: &str, bytes: &[u8]) -> (SourceId, Rc<[u8]>) {
-        let text = decode(bytes);
-        let known = self.sources.iter().position(|s| s.name == name && s.text == text);
-        let index = known.unwrap_or_else(|| {
-            self.sources.push(Source { name: name.to_owned(), text });
+        let source = Source { name: name.to_owned(), text: decode(bytes) };
+        let index = *self.positions.entry(source).or_insert_with_key(|source| {
+            self.sources.push(source.clone());
             self.sources.len() - 1
         });
         (SourceId(index as u32 + 1), self.sources[index].text.clone())
@@ -134,6 +136,13 @@ mod tests {
         let found = sources.locate(Span { source, start: 12, end: 16 }).unwrap();
         assert_eq!((found.line, found.column, found.width), (4, 5, 4));
         assert_eq!(found.text, "  é word more");
+    }
+
+    #[test]
+    fn a_text_is_kept_once_for_each_name() {
+        let mut sources = Sources::default();
+        let added = [("a", b"1"), ("a", b"2"), ("b", b"1"), ("a", b"1")].map(|(name, text)| sources.add(name, text).0);
+        assert_eq!(added, [1, 2, 3, 1].map(SourceId));
     }
 
     #[test]
