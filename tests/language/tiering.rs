@@ -107,3 +107,15 @@ fn long_messages_of_caught_errors_count_towards_a_collection() {
                    (do ((n 0 (+ n 1))) ((= n 200)) (try (abort text) (catch (otherwise 0))))";
     assert!(run(Jit::Off, program).1.collections >= 5);
 }
+
+#[test]
+fn hundreds_of_live_numbers_survive_calls_and_a_failed_guess() {
+    let numbered = |part: fn(usize) -> String| (0..200).map(part).collect::<String>();
+    let bindings = numbered(|n| format!("(a{n} (+ x {n})) (b{n} (* a{n} 0.5)) (c{n} (< a{n} 100))"));
+    let sums = numbered(|n| format!("(if c{n} (set! sum (+ sum a{n} b{n})))"));
+    let program = format!(
+        "(define (f x y) (let* ((sum 0) {bindings}) (map list '(1 2)) (set! sum (+ y 1)) {sums} sum))
+         (list (f 0 1) (f 0 0.5) (f 99 1))"
+    );
+    assert_eq!(monk_fuzz::agreed_transcript(&program).result.as_deref(), Ok("(7427 7426.5 150.5)"));
+}

@@ -43,7 +43,7 @@ pub fn lower(program: &Program, id: LambdaId, table: &dyn Builtins) -> Function 
     let mut builder = Builder::default();
     let entry = builder.new_block();
     let closure = builder.add_parameter(entry);
-    builder.variables.extend(lambda.this.map(|this| (this, closure)));
+    lambda.this.into_iter().for_each(|this| builder.assign(this, closure));
     let mut lowering = Lowering { program, lambda, table, builtins: Vec::new(), builder, loops: Vec::new() };
     lowering.bind_parameters(entry, &lambda.parameters, lambda.span);
     lowering.send(&lambda.body, &mut Destination::Return);

@@ -7,15 +7,34 @@ use crate::function::reverse_postorder;
 use crate::tree::VariableId;
 use crate::{Block, BlockId, BuiltinId, ConstantId, Function, Inst, LambdaId, Op, Operand, ValueId};
 use monk_syntax::Span;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 pub(super) const UNSPECIFIED: Operand = Operand::Constant(ConstantId::UNSPECIFIED);
+
+/// Shared until it changes, as most statements of a long procedure assign nothing.
+type Variables = Rc<BTreeMap<VariableId, Operand>>;
 
 /// A block that is not yet ended, and the state at its end.
 pub(super) struct Edge {
     block: BlockId,
-    variables: BTreeMap<VariableId, Operand>,
+    variables: Variables,
     value: Operand,
+}
+
+/// The variables of `first` that one of the `others` lacks, or has another value for.
+fn differing_variables(first: &Edge, others: &[Edge]) -> BTreeSet<VariableId> {
+    let mut differing = BTreeSet::new();
+    for other in others.iter().filter(|other| !Rc::ptr_eq(&other.variables, &first.variables)) {
+        let mut theirs = other.variables.iter().peekable();
+        for own in first.variables.iter() {
+            while theirs.next_if(|(variable, _)| *variable < own.0).is_some() {}
+            if theirs.peek() != Some(&own) {
+                differing.insert(*own.0);
+            }
+        }
+    }
+    differing
 }
 
 #[derive(Default)]
@@ -24,7 +43,7 @@ pub(super) struct Builder {
     current: usize,
     value_count: usize,
     /// The value of each variable here, or its box.
-    pub variables: BTreeMap<VariableId, Operand>,
+    pub variables: Variables,
     pub handler: Option<BlockId>,
     pub is_cold: bool,
 }
@@ -37,6 +56,10 @@ impl Builder {
 
     pub fn switch_to(&mut self, block: BlockId) {
         self.current = block.index();
+    }
+
+    pub fn assign(&mut self, variable: VariableId, holder: Operand) {
+        Rc::make_mut(&mut self.variables).insert(variable, holder);
     }
 
     fn new_value(&mut self) -> ValueId {
@@ -114,12 +137,15 @@ impl Builder {
         };
         let value = merge(self, edges.iter().map(|edge| edge.value).collect());
         if let Some(first) = edges.first() {
-            self.variables.clear();
-            for variable in first.variables.keys() {
-                // A variable that some edge lacks has gone out of scope.
-                if let Some(incoming) = edges.iter().map(|edge| edge.variables.get(variable).copied()).collect() {
-                    let merged = merge(self, incoming);
-                    self.variables.insert(*variable, merged);
+            self.variables = first.variables.clone();
+            for variable in differing_variables(first, &edges[1..]) {
+                match edges.iter().map(|edge| edge.variables.get(&variable).copied()).collect() {
+                    Some(incoming) => {
+                        let merged = merge(self, incoming);
+                        self.assign(variable, merged);
+                    }
+                    // A variable that some edge lacks has gone out of scope.
+                    None => _ = Rc::make_mut(&mut self.variables).remove(&variable),
                 }
             }
         }

@@ -32,7 +32,7 @@ impl Lowering<'_> {
 
     pub(super) fn bind(&mut self, variable: VariableId, value: Operand, span: Span) {
         let holder = if self.is_boxed(variable) { self.builder.emit(Op::NewBox, [value], span) } else { value };
-        self.builder.variables.insert(variable, holder);
+        self.builder.assign(variable, holder);
     }
 
     pub(super) fn read(&mut self, variable: VariableId, span: Span) -> Operand {

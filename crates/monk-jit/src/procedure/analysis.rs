@@ -3,6 +3,9 @@
 use super::*;
 use monk_ir::{Dominators, Feedback, Guesses, Types, ValueSet, infer};
 
+/// How many values may be live at once outside their slots.
+const MOST_IN_REGISTERS: usize = 64;
+
 pub struct Analysis<'a> {
     pub types: Types<'a>,
     pub dominators: Dominators,
@@ -12,8 +15,10 @@ pub struct Analysis<'a> {
     uses: Vec<u32>,
     /// Values that are live while the collector can run.
     pub crosses_calls: ValueSet,
-    /// Parameters, and values that another block uses.
-    pub crosses_blocks: ValueSet,
+    /// Values that are read from their slots on entry, or after the safepoint of a loop.
+    pub reloaded: ValueSet,
+    /// Values that are live together with too many others for each exit to store them all.
+    pub crowded: ValueSet,
     /// Values that exist on entry to a loop, but that the loops around it define again.
     pub redefined: ValueSet,
     is_loop_header: Vec<bool>,
@@ -40,28 +45,37 @@ impl<'a> Analysis<'a> {
         let code = native.code();
         let function = &code.function;
         let types = infer(&code.unit().program, function, native.entry, &native.known, &Profile(vm, native));
-        let empty = ValueSet::new(function);
+        let empty = ValueSet::default();
         let mut analysis = Analysis {
             dominators: Dominators::new(function, native.entry, |block| types.is_reached(block)),
             live_after: vec![empty.clone(); function.insts.len()],
             definitions: vec![None; function.value_count],
             uses: vec![0; function.value_count],
             crosses_calls: empty.clone(),
-            crosses_blocks: empty.clone(),
+            reloaded: empty.clone(),
+            crowded: empty.clone(),
             redefined: empty,
             is_loop_header: vec![false; function.blocks.len()],
             types,
             function,
         };
         function.block_ids().for_each(|block| analysis.study(code, native.entry, block));
+        for block in
+            function.block_ids().filter(|block| *block == native.entry || analysis.is_loop_header[block.index()])
+        {
+            let parameters = function.block(block).parameters.iter().copied();
+            for value in code.liveness.live_in(block).iter().chain(parameters) {
+                if block == native.entry || values::can_move(analysis.types.of(Operand::Value(value))) {
+                    analysis.reloaded.insert(value);
+                }
+            }
+        }
         analysis
     }
 
     fn study(&mut self, code: &Code, entry: BlockId, block: BlockId) {
         let (function, is_reached) = (self.function, self.types.is_reached(block));
         let parameters = &function.block(block).parameters;
-        self.crosses_blocks.add_all(code.liveness.live_in(block));
-        parameters.iter().for_each(|parameter| self.crosses_blocks.insert(*parameter));
         let results = function.insts_of(block).iter().filter_map(|inst| inst.result);
         for value in results.chain(parameters.iter().copied()) {
             if is_reached && code.liveness.live_in(entry).contains(value) {
@@ -74,6 +88,9 @@ impl<'a> Analysis<'a> {
             inst.result.into_iter().for_each(|result| self.definitions[result.index()] = Some(id));
             inst.values().for_each(|value| self.uses[value.index()] += 1);
             inst.op.targets().for_each(|target| self.is_loop_header[target.index()] |= target <= block);
+            if live.count() > MOST_IN_REGISTERS {
+                self.crowded.add_all(live);
+            }
             if is_reached && may_collect(inst) {
                 let held = live.iter().filter(|value| Some(*value) != inst.result);
                 held.for_each(|value| self.crosses_calls.insert(value));

@@ -39,6 +39,13 @@ impl Translator<'_, '_> {
     fn begin_block(&mut self) {
         let block = self.function.block(self.block);
         self.inst = InstId(block.insts.start);
+        for &parameter in &block.parameters {
+            if let Home::Local(_) = self.homes[parameter.index()] {
+                let form = self.form_of(parameter);
+                let value = self.builder.append_block_param(self.blocks[self.block.index()], form.machine_type());
+                self.define(parameter, Held(form, value));
+            }
+        }
         let is_handler = self.function.inst(self.inst).takes_exception();
         if block.is_cold || is_handler {
             self.builder.set_cold_block(self.blocks[self.block.index()]);
@@ -112,10 +119,14 @@ impl Translator<'_, '_> {
         let moves: Vec<_> = parameters.zip(arguments.iter().copied()).filter(|pair| !stays(pair)).collect();
         // All are read before any is written.
         let values: Vec<_> = moves.iter().map(|(to, from)| self.fetch(*from, self.form_of(*to))).collect();
+        let mut passed = Vec::new();
         for ((to, _), value) in moves.into_iter().zip(values) {
-            self.define(to, Held(self.form_of(to), value));
+            match self.homes[to.index()] {
+                Home::Local(_) => passed.push(value.into()),
+                _ => self.define(to, Held(self.form_of(to), value)),
+            }
         }
-        self.builder.ins().jump(self.blocks[target.index()], &[]);
+        self.builder.ins().jump(self.blocks[target.index()], &passed);
     }
 
     fn branch(&mut self, test: Operand, then: BlockId, otherwise: BlockId) {

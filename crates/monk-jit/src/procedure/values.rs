@@ -22,7 +22,7 @@ pub enum Home {
     /// Fetched from the closure at each use, which costs no more than a slot and needs no store.
     Captured(u32),
     Variable(Variable),
-    /// Used only in its own block, so it needs no variable, each of which slows compilation.
+    /// Defined once, so it needs no variable. Cranelift keeps a table of all blocks for each of those.
     Local(Option<Value>),
 }
 
@@ -35,7 +35,7 @@ impl Form {
         }
     }
 
-    fn machine_type(self) -> cranelift_codegen::ir::Type {
+    pub fn machine_type(self) -> cranelift_codegen::ir::Type {
         match self {
             Form::Tagged => I64,
             Form::Real => F64,
@@ -55,7 +55,8 @@ pub fn homes(builder: &mut FunctionBuilder, function: &Function, analysis: &Anal
         match analysis.origin(Operand::Value(value)) {
             Some(Op::Capture(index)) => Home::Captured(*index),
             _ if value == ValueId::CLOSURE || can_move(known) && analysis.crosses_calls.contains(value) => Home::Slot,
-            _ if analysis.crosses_blocks.contains(value) => {
+            _ if analysis.crowded.contains(value) => Home::Slot,
+            _ if analysis.reloaded.contains(value) => {
                 Home::Variable(builder.declare_var(Form::of(known).machine_type()))
             }
             _ => Home::Local(None),
@@ -163,7 +164,8 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn define(&mut self, value: ValueId, held: Held) {
-        let converted = self.convert(held, self.form_of(value));
+        let form = if let Home::Slot = self.homes[value.index()] { Form::Tagged } else { self.form_of(value) };
+        let converted = self.convert(held, form);
         match &mut self.homes[value.index()] {
             Home::Slot => self.store(converted, self.frame, self.slot_offset(value)),
             Home::Captured(_) => {}
