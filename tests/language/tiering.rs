@@ -119,3 +119,10 @@ fn hundreds_of_live_numbers_survive_calls_and_a_failed_guess() {
     );
     assert_eq!(monk_fuzz::agreed_transcript(&program).result.as_deref(), Ok("(7427 7426.5 150.5)"));
 }
+
+#[test]
+fn a_procedure_too_long_to_compile_is_interpreted() {
+    let program = format!("((lambda (n) {} n) 0)", "(set! n (+ n 1 1 1 1))".repeat(8000));
+    let (value, stats) = run(Jit::Always, &program);
+    assert_eq!((&*value, stats.compiled_procedures), ("32000", 1));
+}

@@ -18,6 +18,8 @@ use std::time::{Duration, Instant};
 
 /// Calls, or rounds of a loop, after which interpreting has cost about as much as compiling will.
 const HOT: u32 = 1000;
+/// Cranelift takes up to 15 kB and 0.2 ms for each instruction of the IR, so longer code stays interpreted.
+const MOST_INSTRUCTIONS: usize = 30_000;
 /// How often one procedure is compiled with guesses.
 const GUESSING_COMPILATIONS: usize = 12;
 
@@ -163,6 +165,9 @@ impl Vm {
     }
 
     fn generate(&self, code: &Code, entry: BlockId, known: Vec<(ValueId, Type)>) -> Option<*const u8> {
+        if code.function.insts.len() > MOST_INSTRUCTIONS {
+            return None;
+        }
         let mut installed = self.tiers.compiler.borrow_mut();
         let (compiler, began) = (installed.as_mut().filter(|_| !self.tiers.has_given_up.get())?, Instant::now());
         let earlier = code.native.borrow().len();
