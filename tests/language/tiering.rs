@@ -126,3 +126,22 @@ fn a_procedure_too_long_to_compile_is_interpreted() {
     let (value, stats) = run(Jit::Always, &program);
     assert_eq!((&*value, stats.compiled_procedures), ("32000", 1));
 }
+
+#[test]
+fn a_native_loop_without_calls_collects() {
+    let (value, stats) = run(Jit::Auto, "(do ((n 0 (+ n 1)) (last #f (list n n))) ((= n 400000) last))");
+    assert_eq!((&*value, stats.compiled_procedures), ("(399999 399999)", 1));
+    assert!(stats.collections >= 5, "{} collections", stats.collections);
+}
+
+#[test]
+fn the_arguments_of_a_wide_call_leave_nothing_stale_on_the_stack() {
+    let program = format!(
+        "(define (collect) (list 1) ((lambda () 0)))
+         (define (down n) (if (= n 0) (collect) (+ 1 (down (- n 1)))))
+         (define (f) (collect) (make-vector 500) (let ((s (string #\\a))) (vector {})) (down 900))
+         (f)",
+        "s ".repeat(3000)
+    );
+    assert_eq!(monk_fuzz::agreed_transcript(&program).result.as_deref(), Ok("900"));
+}
