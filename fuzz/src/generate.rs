@@ -141,6 +141,11 @@ const ANY_SORT: &[&str] = &[
     "(try $T (catch (otherwise $T)))",
     "(try $A $T (catch ((mine) $T) (always $A)))",
     "((lambda () $T))",
+    "(try (if $B (abort)) $T (catch (otherwise $T)))",
+    "(let ((x $A)) (try (substring \"ab\" $I 2) (car x) (catch (otherwise 0))) (if $B (cdr x)) $T)",
+    "(car (map (lambda (x) $T) '(1)))",
+    "(begin (if $B (set! remainder modulo) (set! <= <)) $T)",
+    "(begin (do ((n 0 (+ n 1))) ((= n 1001))) $T)",
 ];
 
 fn literals(sort: Sort) -> &'static [&'static str] {
@@ -224,9 +229,13 @@ impl Generator<'_> {
     fn procedure(&mut self) -> String {
         let (number, result) = (self.procedures.len(), self.pick(&SORTS));
         let sorts: Vec<Sort> = (0..self.below(7)).map(|_| self.pick(&[Number, Number, Text, List, Any])).collect();
+        // Compiled code takes a global for a constant only until it is assigned, so each procedure gets a new one.
+        let held = self.pick(&SORTS);
+        let (global, value) = (self.bind(held), self.pick(literals(held)));
         let names: Vec<String> = sorts.iter().map(|sort| self.bind(*sort)).collect();
         self.work = 0;
-        let mut text = format!("(define (p{number} {}) {})\n", names.join(" "), self.expression(result, DEPTH));
+        let body = self.expression(result, DEPTH);
+        let mut text = format!("(define {global} {value})\n(define (p{number} {}) {body})\n", names.join(" "));
         self.variables.truncate(SORTS.len());
         for _ in 0..5 {
             let arguments: Vec<String> = sorts.iter().map(|sort| self.expression(*sort, 0)).collect();
@@ -298,6 +307,8 @@ impl Generator<'_> {
             ("(let ((NAME INIT)) (eval '(set! NAME STEP)) (set 'OLD NAME) $T)", 1),
             ("(do ((i 0 (+ i 1)) (NAME INIT STEP)) ((>= i ROUNDS) $T) $A)", ROUNDS),
             ("(do* ((i 0 (+ i 1)) (NAME INIT STEP)) ((>= i ROUNDS) $T))", ROUNDS),
+            // By default a loop turns native after 1,000 rounds, which is between these steps.
+            ("(do ((n 0 (+ n 1)) (NAME INIT (if (> n 998) STEP NAME))) ((= n 1002) $T))", ROUNDS),
             ("(let loop ((i 0) (NAME INIT)) (if (< i ROUNDS) (loop (+ i 1) STEP) $T))", ROUNDS),
             ("(let loop ((i 0) (NAME INIT)) (if (< i ROUNDS) (let ((r (loop (+ i 1) STEP))) $A r) $T))", ROUNDS),
         ];

@@ -24,8 +24,14 @@ impl Write for SharedOutput {
 }
 
 /// Every way of running code, as a mode and whether the collector is under stress.
-pub const CONFIGURATIONS: [(Jit, bool); 5] =
-    [(Jit::Off, false), (Jit::Off, true), (Jit::Auto, false), (Jit::Always, false), (Jit::Always, true)];
+pub const CONFIGURATIONS: [(Jit, bool); 6] = [
+    (Jit::Off, false),
+    (Jit::Off, true),
+    (Jit::Auto, false),
+    (Jit::Auto, true),
+    (Jit::Always, false),
+    (Jit::Always, true),
+];
 
 /// All that a run shows.
 #[derive(Debug, PartialEq, Eq)]
