@@ -20,7 +20,11 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-pub const NURSERY_WORDS: usize = 1 << 18;
+pub const NURSERY_WORDS: usize = 1 << 20;
+/// While little survives, only this much of the nursery is used, so that it stays in the cache.
+const LEAST_ACTIVE_WORDS: usize = 1 << 14;
+/// How many words may be taken outside the nursery before a collection is due.
+const ALLOWANCE: usize = 1 << 18;
 /// No object is smaller: it needs room to say where it has moved.
 pub(crate) const MIN_WORDS: usize = 2;
 const MIN_OLD_LIMIT: usize = 1 << 21;
@@ -37,6 +41,8 @@ struct Owned {
 pub(crate) struct Heap {
     registers: Rc<Registers>,
     nursery: Memory,
+    /// How much of the nursery is filled before a collection is due.
+    active_words: usize,
     old: RefCell<Space>,
     remembered: RefCell<Vec<*mut Value>>,
     young_owned: RefCell<Vec<Owned>>,
@@ -62,6 +68,7 @@ impl Heap {
         let heap = Heap {
             registers,
             nursery: Memory::new(NURSERY_WORDS, false),
+            active_words: LEAST_ACTIVE_WORDS,
             old: RefCell::default(),
             remembered: RefCell::default(),
             young_owned: RefCell::default(),
@@ -83,7 +90,8 @@ impl Heap {
     fn empty_nursery(&self) {
         self.registers.heap_next.set(self.nursery.start);
         // Under stress every allocation takes the slow path, which asks for a collection.
-        self.registers.heap_limit.set(if self.is_stressed { self.nursery.start } else { self.nursery.end() });
+        let usable = if self.is_stressed { 0 } else { self.active_words };
+        self.registers.heap_limit.set(self.nursery.start.wrapping_add(usable));
     }
 
     pub fn nursery_start(&self) -> usize {
@@ -134,18 +142,18 @@ impl Heap {
     #[cold]
     pub fn remember(&self, slot: *mut Value) {
         self.remembered.borrow_mut().push(slot);
-        self.press(1, NURSERY_WORDS);
+        self.press(1, ALLOWANCE);
     }
 
     /// Keeps `object` for as long as `holder` lives. `weight` is about how many words it holds.
     pub fn own(&self, holder: Value, object: Rc<dyn Any>, weight: usize) {
         self.young_owned.borrow_mut().push(Owned { holder, weight, _object: object });
-        self.press(weight, NURSERY_WORDS);
+        self.press(weight, ALLOWANCE);
     }
 
     /// Keeps `unit` for as long as one of its closures lives.
     pub fn adopt(&self, unit: Rc<Unit>) {
-        self.press(unit.weight(), NURSERY_WORDS);
+        self.press(unit.weight(), ALLOWANCE);
         self.units.borrow_mut().push(unit);
     }
 }

@@ -23,6 +23,7 @@ impl Heap {
         self.collections += 1;
         let is_major = self.old_size() > self.old_limit || self.is_stressed && self.is_time_to_stress_old_space();
         let from = is_major.then(|| self.old.take());
+        let old_words = self.old.get_mut().used_words;
         let nursery = self.nursery.start as usize..self.nursery.end() as usize;
         let moving = if is_major { 0..usize::MAX } else { nursery };
         let mut collector = Collector { to: self.old.get_mut(), moving, is_major };
@@ -52,8 +53,17 @@ impl Heap {
         self.old_units = units.len();
         if from.is_some() {
             self.old_limit = MIN_OLD_LIMIT.max(3 * self.old_size());
+        } else {
+            let survivors = self.old.get_mut().used_words - old_words;
+            self.resize_nursery(survivors + stack_words);
         }
         self.start_cycle(stack_words);
+    }
+
+    /// Keeps the words that a collection has to look at a small share of those allocated.
+    fn resize_nursery(&mut self, work: usize) {
+        let wanted = (work * 64).max(self.active_words / 2);
+        self.active_words = wanted.clamp(LEAST_ACTIVE_WORDS, NURSERY_WORDS);
     }
 
     fn old_size(&self) -> usize {
