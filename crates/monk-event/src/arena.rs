@@ -23,6 +23,8 @@ pub(crate) struct Arena<T> {
     pub base: *mut T,
     pub used: usize,
     pub room: usize,
+    /// Counts from 1, and goes up when the items move.
+    pub epoch: u64,
     pub items: Vec<T>,
 }
 
@@ -31,7 +33,7 @@ impl<T: Copy + Default> Arena<T> {
     pub fn new(used: usize) -> Self {
         let room = 2 * used;
         let mut items = vec![T::default(); room + PADDING];
-        Self { base: items.as_mut_ptr(), used, room, items }
+        Self { base: items.as_mut_ptr(), used, room, epoch: 1, items }
     }
 
     #[inline]
@@ -47,6 +49,7 @@ impl<T: Copy + Default> Arena<T> {
         self.items.try_reserve_exact(room - self.room).map_err(|_| EventError::too_large())?;
         self.items.resize(room + PADDING, T::default());
         (self.base, self.room) = (self.items.as_mut_ptr(), room);
+        self.epoch += 1;
         Ok(())
     }
 

@@ -36,8 +36,6 @@ const TEXT_START: usize = 1;
 /// The route must come from this event's plan.
 #[repr(C)]
 pub struct Event {
-    /// The address of `plan`, for generated code to compare.
-    plan_address: *const Plan,
     text: Arena<u8>,
     tree: Tree,
     /// Where built nodes are written out.
@@ -58,7 +56,6 @@ pub struct Event {
 impl Event {
     pub fn new(plan: Rc<Plan>, tiers: Rc<ParserTiers>) -> Event {
         Event {
-            plan_address: Rc::as_ptr(&plan),
             text: Arena::new(TEXT_START),
             tree: Tree::new(),
             output: Arena::new(0),

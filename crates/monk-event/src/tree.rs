@@ -14,9 +14,6 @@ use std::ops::{Index, IndexMut, Range};
 use crate::arena::Arena;
 use crate::error::Result;
 
-/// The slots that can be read through a missing block.
-pub const ZERO_SLOTS: usize = 64;
-
 /// The byte offset of a node in the arena, which generated code adds without scaling.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[repr(transparent)]
@@ -28,7 +25,12 @@ impl At {
     pub const GAP: At = At::NONE.plus(1);
     /// As the children of an absent node: the data had no place for it, and is to get none.
     pub const NO_PLACE: At = At::NONE.plus(2);
-    pub const ROOT: At = At::NO_PLACE.slot(ZERO_SLOTS);
+    pub const ROOT: At = At::NO_PLACE.plus(1);
+
+    /// Whether a link to children leads to some, and is no marker.
+    pub const fn is_block(self) -> bool {
+        self.0 > At::ROOT.0
+    }
 
     pub const fn plus(self, nodes: usize) -> At {
         At(self.0 + (nodes * size_of::<Node>()) as u32)
@@ -133,7 +135,14 @@ impl Tree {
         Tree(Arena::new(At::ROOT.index() + 1))
     }
 
+    /// Tells generated code, which keeps the addresses of blocks, that some may no longer be right.
+    #[inline(always)]
+    pub fn drop_blocks(&mut self) {
+        self.0.epoch += 1;
+    }
+
     pub fn clear(&mut self) {
+        self.drop_blocks();
         self.0.used = At::ROOT.index() + 1;
         self[At::ROOT] = Node::default();
     }
@@ -201,6 +210,7 @@ impl Tree {
 
     #[cold]
     fn widen(&mut self, parent: At, slot: usize) -> Result<At> {
+        self.drop_blocks();
         let old = self[parent].children;
         let header = self.block(old);
         let width = (slot + 1).max(2 * header.width);
@@ -288,6 +298,10 @@ impl Tree {
     #[inline(always)]
     pub fn replace(&mut self, at: At, node: Node) {
         let old = &mut self[at];
+        let loses_children = old.children.is_block() && old.children != node.children;
         *old = Node { more: old.more, ..node };
+        if loses_children {
+            self.drop_blocks();
+        }
     }
 }

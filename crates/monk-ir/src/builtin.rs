@@ -19,6 +19,8 @@ pub struct Signature {
     pub result: Type,
     /// Bit `n` is set if argument `n` is only read as text, so that the text of a path can stand for the path.
     pub text_arguments: u32,
+    /// Whether it takes an event map or a path as such, and so is likely to change an event.
+    pub reaches_events: bool,
     /// Whether it can run Monk code, and so collect garbage and redefine globals.
     pub reenters: bool,
     pub intrinsic: Option<Intrinsic>,
@@ -64,7 +66,7 @@ pub enum Intrinsic {
     Apply,
     /// The text at a path, as a new string.
     Get,
-    /// Appends its first argument to a path, if the format is blank.
+    /// Appends its first argument to a path, if the format is blank or `%s`.
     Copy,
     /// As `Copy`, without trailing white space.
     CopyStrip,

@@ -5,7 +5,16 @@ use monk_ir::*;
 use monk_syntax::{SourceId, read_all};
 
 const fn builtin(name: &'static str, result: Type, intrinsic: Intrinsic) -> Signature {
-    Signature { name, required: 1, most: None, result, text_arguments: 0, reenters: false, intrinsic: Some(intrinsic) }
+    Signature {
+        name,
+        required: 1,
+        most: None,
+        result,
+        text_arguments: 0,
+        reaches_events: false,
+        reenters: false,
+        intrinsic: Some(intrinsic),
+    }
 }
 
 static TABLE: [Signature; 5] = [

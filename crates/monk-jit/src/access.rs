@@ -1,13 +1,11 @@
 //! Emits path access as inline code.
 //!
-//! A path becomes one load for each step, with no test on the way: a link that is missing leads to
-//! nodes that are always zero (see [`monk_event::layout`]). One test at the end sends the first use
-//! of a node to a helper that splits or builds it. So paths need not share prefixes to be cheap, and
-//! the emitters keep no state that the code between two of them could spoil.
+//! Rules copy runs of neighbouring fields, so a path starts from the deepest node that it shares with an
+//! earlier one (see [`walk`]). Where the inline walk cannot go on, a helper walks the whole route.
 //!
 //! Every emitter takes a [`Place`] and a `slow` block without parameters. It jumps there, before any
-//! visible effect, for what is an error, a warning or rare: there the caller uses the `Event` method.
-//! Otherwise it leaves the builder in a new, sealed block.
+//! visible effect, for what is an error, a warning or rare: there the caller calls
+//! [`PathAccess::end_in_slow_path`] and uses the `Event` method. Otherwise it leaves the builder in a new, sealed block.
 //!
 //! Invariant: emitted code never moves an event's text. A pointer from [`PathAccess::read`] is good
 //! until that event is next parsed, cleared or changed through an `Event` method.
@@ -24,10 +22,10 @@ use std::rc::Rc;
 
 use crate::blocks::{cold_block, enter, leave_if};
 use crate::memory::call_c;
-use walk::{Walk, field};
+use walk::{Cursors, Purpose, abandon, field};
 
 /// A repetition index.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Index {
     Constant(u32),
     /// An `i64`, with any value.
@@ -37,7 +35,7 @@ pub enum Index {
 /// A node of an event.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
-    /// A `*mut Event` that the caller has checked to have the route's plan (see [`layout::PLAN`]).
+    /// A `*mut Event` that the caller has checked to have the route's plan.
     pub event: Value,
     pub route: &'a Route,
     /// One for each indexed step of the route.
@@ -48,15 +46,32 @@ pub struct Place<'a> {
 #[derive(Default)]
 pub struct PathAccess {
     routes: Vec<Rc<Route>>,
+    cursors: Cursors,
     /// Where indices are passed to helpers, and how many fit.
     indices: Option<(StackSlot, usize)>,
 }
 
 impl PathAccess {
+    /// Starts a stretch of code. `is_available` tells whether an earlier one has run whole whenever this one runs.
+    pub fn enter_region(&mut self, region: u32, is_available: impl Fn(u32) -> bool) {
+        self.cursors.enter_region(region, is_available);
+    }
+
+    /// Makes later paths into `event`, or into any, start from the root. It is only for speed: call it
+    /// after what is likely to have changed the event so much that starting further down would fail.
+    pub fn forget(&mut self, event: Option<Value>) {
+        self.cursors.forget(event);
+    }
+
+    /// Call this in the `slow` block of the emitters used since the last call, if that block rejoins their code.
+    pub fn end_in_slow_path(&mut self, builder: &mut FunctionBuilder) {
+        abandon(builder, &std::mem::take(&mut self.cursors.fresh));
+    }
+
     /// The address and the `i64` length of a node's text. [`monk_event::PADDING`] readable bytes follow it.
     pub fn read(&mut self, builder: &mut FunctionBuilder, place: Place, slow: Block) -> (Value, Value) {
-        let (walk, slot) = self.find_slot(builder, place, slow);
-        let node = walk.last_repetition(builder, slot);
+        let slot = self.find_slot(builder, place, slow);
+        let node = place.repetition(builder, slot, place.last_index());
         let (start, length) = (field(builder, node, layout::START), field(builder, node, layout::LENGTH));
         // A built node, or several repetitions, or one with its terminator, must first be written out.
         let mut unusual = builder.ins().ushr_imm_u(length, i64::from(layout::BUILT.ilog2()));
@@ -74,18 +89,18 @@ impl PathAccess {
 
     /// The repetitions of a node, as an `i64`.
     pub fn count_repetitions(&mut self, builder: &mut FunctionBuilder, place: Place, slow: Block) -> Value {
-        let (walk, slot) = self.find_slot(builder, place, slow);
-        walk.count(builder, slot)
+        let slot = self.find_slot(builder, place, slow);
+        place.count(builder, slot)
     }
 
     /// Whether a node is present, as an `i8` that is 0 or 1.
     pub fn has_data(&mut self, builder: &mut FunctionBuilder, place: Place, slow: Block) -> Value {
-        let (walk, slot) = self.find_slot(builder, place, slow);
+        let slot = self.find_slot(builder, place, slow);
         let evidence = if place.route.last().indexed {
-            let node = walk.last_repetition(builder, slot);
+            let node = place.repetition(builder, slot, place.last_index());
             field(builder, node, layout::START)
         } else {
-            walk.count(builder, slot)
+            place.count(builder, slot)
         };
         builder.ins().icmp_imm_u(IntCC::NotEqual, evidence, 0)
     }
@@ -93,24 +108,17 @@ impl PathAccess {
     /// Appends the `length` (an `i64`) bytes at `source` to a node. They may lie in any event,
     /// this one included, and [`layout::SHORT`] readable bytes must follow them.
     pub fn append(&mut self, builder: &mut FunctionBuilder, place: Place, source: Value, length: Value, slow: Block) {
-        let (general, done) = (cold_block(builder), builder.create_block());
+        let (missed, general, done) = (cold_block(builder), cold_block(builder), builder.create_block());
         let flags = MemFlagsData::trusted();
 
-        // The usual write is the first to its node, is short, and has a built parent with a slot for it.
-        let walk = Walk::new(builder, place);
-        let reached = walk.to_slot(builder);
-        let node = walk.last_repetition(builder, reached.slot);
+        // The usual write is the first to its node, and is short.
+        let earlier = self.cursors.fresh.len();
+        let slot = self.cursors.walk(builder, place, Purpose::Write, [missed, slow]);
+        let node = place.repetition(builder, slot, place.last_index());
+        place.require_counted(builder, node, place.last_index(), general);
         let used = builder.ins().load(I64, flags, place.event, layout::TEXT_USED);
         let room = builder.ins().load(I64, flags, place.event, layout::TEXT_ROOM);
         let end = builder.ins().iadd(used, length);
-        if let Some(parent) = reached.parent {
-            let parent_length = builder.ins().load(I32, flags, parent, layout::LENGTH);
-            let unbuilt = builder.ins().icmp_imm_u(IntCC::NotEqual, parent_length, i64::from(layout::BUILT));
-            leave_if(builder, unbuilt, general);
-        }
-        if let Some(missing) = walk.may_be_missing(builder, node) {
-            leave_if(builder, missing, general);
-        }
         let present = field(builder, node, layout::START);
         leave_if(builder, present, general);
         let long = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, layout::SHORT as i64);
@@ -134,6 +142,10 @@ impl PathAccess {
         builder.ins().store(unaligned, length, node, layout::LENGTH);
         builder.ins().jump(done, &[]);
 
+        enter(builder, missed);
+        abandon(builder, &self.cursors.fresh[earlier..]);
+        builder.ins().jump(general, &[]);
+
         enter(builder, general);
         let [event, route, indices, count] = self.helper_arguments(builder, place);
         let appended = call_c(builder, helpers::append as _, &[event, route, indices, count, source, length], I32);
@@ -142,22 +154,19 @@ impl PathAccess {
     }
 
     /// The address of the slot of the last node, which may be an absent node.
-    fn find_slot<'a>(&mut self, builder: &mut FunctionBuilder, place: Place<'a>, slow: Block) -> (Walk<'a>, Value) {
-        let walk = Walk::new(builder, place);
-        walk.check_last_index(builder, slow);
-        let reached = walk.to_slot(builder);
-        let Some(children) = reached.children else { return (walk, reached.slot) };
-        let (missed, found) = (cold_block(builder), builder.create_block());
+    fn find_slot(&mut self, builder: &mut FunctionBuilder, place: Place, slow: Block) -> Value {
+        let (missed, found, earlier) = (cold_block(builder), builder.create_block(), self.cursors.fresh.len());
+        let reached = self.cursors.walk(builder, place, Purpose::Read, [missed, slow]);
         let slot = builder.append_block_param(found, I64);
-        builder.ins().brif(children, found, &[reached.slot.into()], missed, &[]);
+        builder.ins().jump(found, &[reached.into()]);
 
         enter(builder, missed);
+        abandon(builder, &self.cursors.fresh[earlier..]);
         let arguments = self.helper_arguments(builder, place);
         let located = call_c(builder, helpers::locate as _, &arguments, I64);
         builder.ins().brif(located, found, &[located.into()], slow, &[]);
         enter(builder, found);
-        // Splitting may have moved the nodes.
-        (Walk::new(builder, place), slot)
+        slot
     }
 
     /// The event, the route, the address of the indices and their number.
@@ -180,6 +189,12 @@ impl PathAccess {
             builder.ins().store(MemFlagsData::trusted(), index, indices, offset);
         }
         [place.event, route_address, indices, builder.ins().iconst(I64, count as i64)]
+    }
+}
+
+impl Place<'_> {
+    fn last_index(&self) -> Index {
+        self.indices.last().copied().filter(|_| self.route.last().indexed).unwrap_or(Index::Constant(0))
     }
 }
 

@@ -63,7 +63,16 @@ pub enum Outcome {
 #[derive(Debug, Clone, Copy)]
 pub struct Parameter {
     pub presence: Presence,
-    pub is_text: bool,
+    pub usage: Usage,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Usage {
+    /// Only its bytes are read, so the text of a path can stand for the path.
+    Text,
+    /// It is an event map, or a path to a node.
+    Event,
+    Other,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -88,17 +97,22 @@ pub const fn signature(
     intrinsic: Option<Intrinsic>,
 ) -> Signature {
     let most = Some(parameters.len());
-    let mut signature = Signature { name, required: 0, most, result, text_arguments: 0, reenters, intrinsic };
+    let mut signature =
+        Signature { name, required: 0, most, result, text_arguments: 0, reaches_events: false, reenters, intrinsic };
     let mut position = 0;
     while position < parameters.len() {
-        let Parameter { presence, is_text } = parameters[position].1;
+        let Parameter { presence, usage } = parameters[position].1;
         let mut covered = 1;
         match presence {
             Presence::Required => signature.required = position + 1,
             Presence::Optional => {}
             Presence::Rest => (signature.most, covered) = (None, u32::MAX),
         }
-        signature.text_arguments |= if is_text { covered << position } else { 0 };
+        match usage {
+            Usage::Text => signature.text_arguments |= covered << position,
+            Usage::Event => signature.reaches_events = true,
+            Usage::Other => {}
+        }
         position += 1;
     }
     signature

@@ -53,6 +53,7 @@ impl Event {
             return Ok(());
         }
         let (slot, index) = self.make_slot(route, indices)?;
+        self.tree.drop_blocks();
         if !route.last().indexed || self.tree[slot].more == At::NONE {
             self.tree[slot] = Node::default();
             return Ok(());
@@ -90,8 +91,8 @@ impl Event {
     }
 
     /// Makes the children of a node the truth about it.
-    #[inline(never)]
-    fn make_built(&mut self, shape: &Shape, at: At) -> Result<()> {
+    #[inline]
+    pub(super) fn make_built(&mut self, shape: &Shape, at: At) -> Result<()> {
         let body = shape.body.as_deref().expect("a route goes on only below a node that can have children");
         let children = match self.tree[at].is_present() {
             true => self.settled_children(shape, at)?,

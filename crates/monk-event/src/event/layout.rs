@@ -1,8 +1,7 @@
 //! What generated code needs to reach the nodes of an [`Event`] without calling it.
 //!
 //! A node is named by its byte offset from the base of the nodes. Offset 0 is an absent node and an
-//! empty block, so a walk may follow links blindly and test only where it ends. When that finds
-//! nothing, the `locate` methods walk the route properly, splitting and building on the way.
+//! empty block. Code follows links itself, and calls the methods here on the first use of a node.
 
 use std::mem::offset_of;
 
@@ -10,10 +9,9 @@ use super::Event;
 use crate::arena::{self, Arena};
 use crate::error::code;
 use crate::route::Route;
-use crate::tree::{self, At, Node};
+use crate::shape::Shape;
+use crate::tree::{At, Node};
 
-/// Where an event holds `Rc::as_ptr` of its plan.
-pub const PLAN: i32 = offset_of!(Event, plan_address) as i32;
 /// Where an event holds the address of its text.
 pub const TEXT: i32 = (offset_of!(Event, text) + offset_of!(Arena<u8>, base)) as i32;
 /// Where an event holds the `usize` length of its text.
@@ -22,10 +20,15 @@ pub const TEXT_USED: i32 = (offset_of!(Event, text) + offset_of!(Arena<u8>, used
 pub const TEXT_ROOM: i32 = (offset_of!(Event, text) + offset_of!(Arena<u8>, room)) as i32;
 /// Where an event holds the address of its nodes.
 pub const NODES: i32 = (offset_of!(Event, tree) + offset_of!(Arena<Node>, base)) as i32;
+/// Where an event holds a `u64` that changes whenever a block of children moves or is dropped.
+pub const EPOCH: i32 = (offset_of!(Event, tree) + offset_of!(Arena<Node>, epoch)) as i32;
+/// What the epoch never is.
+pub const NO_EPOCH: i64 = 0;
 
 /// Text up to this long may be copied as one block of this size.
 pub const SHORT: usize = arena::SHORT;
 
+/// Blocks lie above the root.
 pub const ROOT: u32 = At::ROOT.0;
 pub const NODE_SIZE: u32 = size_of::<Node>() as u32;
 /// A node's `u32` offset in the text, 0 if it is absent. In a block's header, its slots or counted repetitions.
@@ -38,10 +41,29 @@ pub const CHILDREN: i32 = offset_of!(Node, children) as i32;
 pub const MORE: i32 = offset_of!(Node, more) as i32;
 /// The length of a node whose children are the truth. All its ancestors have it too.
 pub const BUILT: u32 = Node::BUILT;
-/// Defined slots below this number may be read through any link without a look at the header.
-pub const ZERO_SLOTS: usize = tree::ZERO_SLOTS;
 
 impl Event {
+    fn at_address(&self, address: usize) -> At {
+        At((address - self.tree.0.base as usize) as u32)
+    }
+
+    /// The children of one repetition in the slot at address `slot`, if it is present. The text does not move.
+    #[inline]
+    pub fn split_node(&mut self, shape: &Shape, slot: usize, index: usize) -> Option<u32> {
+        let block = self.children(shape, self.tree.repetition(self.at_address(slot), index)).ok()?;
+        block.is_block().then_some(block.0)
+    }
+
+    /// As [`Self::split_node`], but builds the node, whose parent must be built and whose index allowed.
+    #[inline]
+    pub fn build_node(&mut self, shape: &Shape, slot: usize, index: usize) -> Option<u32> {
+        let at = self.tree.make_repetition(self.at_address(slot), index).ok()?;
+        if !self.tree[at].is_built() {
+            self.make_built(shape, at).ok()?;
+        }
+        Some(self.tree[at].children.0)
+    }
+
     /// The address of the slot of the last node of `route`, or `None` where reading is an error. The text does not move.
     #[inline]
     pub fn locate(&mut self, route: &Route, indices: &[usize]) -> Option<*const u8> {

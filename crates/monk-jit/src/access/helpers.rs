@@ -1,11 +1,21 @@
 //! What emitted path access calls when its inline walk does not reach the node.
 //!
-//! All take the same first arguments, from `PathAccess::helper_arguments`: a live event that nothing
-//! else borrows, a route of its plan, and `count` indices.
+//! Each takes a live event that nothing else borrows. Those that walk a whole route then take what
+//! `PathAccess::helper_arguments` gives: a route of its plan, and `count` indices.
 #![allow(unsafe_code)]
 
 use monk_event::layout::SHORT;
-use monk_event::{Event, Route};
+use monk_event::{Event, Route, Shape};
+
+/// The offset of the children of a repetition in the slot at that address, or 0 if it has none.
+pub(super) extern "C" fn split(event: &mut Event, shape: &Shape, slot: usize, index: usize) -> u64 {
+    event.split_node(shape, slot, index).map_or(0, u64::from)
+}
+
+/// As [`split`], but the node is made and built if need be.
+pub(super) extern "C" fn build(event: &mut Event, shape: &Shape, slot: usize, index: usize) -> u64 {
+    event.build_node(shape, slot, index).map_or(0, u64::from)
+}
 
 /// The address of the route's last slot, or null for the slow path.
 pub(super) unsafe extern "C" fn locate(

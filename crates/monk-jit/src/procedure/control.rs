@@ -2,6 +2,7 @@
 
 use super::*;
 use cranelift_codegen::ir::TrapCode;
+use guards::has_run_before;
 use native::REGISTER_ARGUMENTS;
 use values::{Form, can_move};
 
@@ -46,6 +47,8 @@ impl Translator<'_, '_> {
                 self.define(parameter, Held(form, value));
             }
         }
+        let (function, analysis, current) = (self.function, self.analysis, self.block);
+        self.access.enter_region(current.0, |earlier| has_run_before(function, analysis, BlockId(earlier), current));
         let is_handler = self.function.inst(self.inst).takes_exception();
         if block.is_cold || is_handler {
             self.builder.set_cold_block(self.blocks[self.block.index()]);
@@ -55,6 +58,8 @@ impl Translator<'_, '_> {
         } else if is_handler {
             self.check_validity(self.inst);
         } else if self.analysis.is_loop_header(self.block) {
+            // If one round spoilt a cursor, all later rounds would pay.
+            self.access.forget(None);
             self.loop_safepoint();
         }
     }

@@ -67,6 +67,7 @@ impl Translator<'_, '_> {
             this.convert(held, form)
         };
         let detour = |this: &mut Self| {
+            this.access.end_in_slow_path(this.builder);
             let held = this.execute(last);
             this.convert(held, form)
         };

@@ -4,11 +4,13 @@ use super::*;
 use rustc_hash::FxHashMap;
 use values::Form;
 
-/// What a fact is about. Every fetch of one capture is the same value.
+/// What a fact is about. Every fetch of one capture or constant global is the same value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Subject {
     Value(ValueId),
     Capture(u32),
+    /// The address of a global that is constant.
+    Global(*const Monk),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +20,10 @@ pub enum Fact {
     PlainClosure,
     /// A path of the shape at this address.
     Shape(u64),
+    /// A path that has this index in this position.
+    PathIndex(usize, Value),
+    /// A fixnum from 0, and its untagged value.
+    Index(Value),
     /// An event map of the plan at this address, and the address of its event.
     Event(u64, Value),
 }
@@ -30,10 +36,20 @@ pub struct Facts {
     pub are_provisional: bool,
 }
 
+/// Whether all of `earlier`, as far as it has been translated, has run whenever `block` runs.
+pub fn has_run_before(function: &Function, analysis: &Analysis, earlier: BlockId, block: BlockId) -> bool {
+    // An error can leave a block half way, so outside its `try` nothing in it is certain.
+    let handler = function.block(earlier).handler;
+    (handler.is_none() || handler == function.block(block).handler) && analysis.dominators.dominates(earlier, block)
+}
+
 impl Translator<'_, '_> {
     fn subject(&self, operand: Operand) -> Option<Subject> {
         match self.analysis.origin(operand) {
             Some(Op::Capture(index)) => Some(Subject::Capture(*index)),
+            Some(Op::Global(name)) if self.constant(operand).is_some() => {
+                Some(Subject::Global(self.vm.cell(name).value_address()))
+            }
             _ => operand.value().filter(|value| !self.analysis.redefined.contains(*value)).map(Subject::Value),
         }
     }
@@ -48,14 +64,32 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn facts_of(&self, operand: Operand) -> impl Iterator<Item = Fact> {
-        let holds_here = |found_in: BlockId| {
-            // An error can leave a block before its test, so outside the `try` the test proves nothing.
-            let handler = self.function.block(found_in).handler;
-            (handler.is_none() || handler == self.function.block(self.block).handler)
-                && self.analysis.dominators.dominates(found_in, self.block)
-        };
         let found = self.subject(operand).and_then(|subject| self.facts.found.get(&subject));
-        found.into_iter().flatten().filter(move |(block, _)| holds_here(*block)).map(|(_, fact)| *fact)
+        found
+            .into_iter()
+            .flatten()
+            .filter(move |(block, _)| has_run_before(self.function, self.analysis, *block, self.block))
+            .map(|(_, fact)| *fact)
+    }
+
+    /// The value in a known fact of the form `as_fact`, or else the one that `make` gives, which is then known.
+    pub(super) fn remembered(
+        &mut self,
+        operand: Operand,
+        as_fact: impl Fn(Value) -> Fact,
+        make: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let known = self.facts_of(operand).find_map(|fact| match fact {
+            Fact::PathIndex(_, value) | Fact::Index(value) | Fact::Event(_, value) if as_fact(value) == fact => {
+                Some(value)
+            }
+            _ => None,
+        });
+        known.unwrap_or_else(|| {
+            let value = make(self);
+            self.learn(operand, as_fact(value));
+            value
+        })
     }
 
     pub(super) fn knows(&self, operand: Operand, fact: Fact) -> bool {

@@ -57,8 +57,14 @@ impl Translator<'_, '_> {
                 Held(Form::Tagged, self.new_object(procedure.header, &fields))
             }
             Op::Path(_) => self.path(),
-            Op::Call => self.call(inst),
-            Op::Builtin(id, _) => {
+            Op::Call => {
+                self.access.forget(None);
+                self.call(inst)
+            }
+            Op::Builtin(id, signature) => {
+                if signature.reaches_events || signature.reenters {
+                    self.access.forget(None);
+                }
                 let arguments = self.all_tagged(operands);
                 self.call_builtin(inst, *id, &arguments)
             }

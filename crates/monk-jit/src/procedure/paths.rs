@@ -100,7 +100,10 @@ impl<'a> Translator<'a, '_> {
                             let text = this.text_of(*argument, slow);
                             this.new_string(text)
                         }
-                        Argument::Path(path) => this.new_path(path),
+                        Argument::Path(path) => {
+                            this.access.forget(path.event);
+                            this.new_path(path)
+                        }
                         Argument::Other(operand) => this.tagged(operand),
                     });
                     let values: Vec<Value> = values.collect();
@@ -114,7 +117,7 @@ impl<'a> Translator<'a, '_> {
     /// It emits nothing when it gives `None`.
     fn path_intrinsic(&mut self, intrinsic: Intrinsic, arguments: &[Argument<'_, 'a>], slow: Block) -> Option<Held> {
         let is_blank = |format: &Argument| match format {
-            Argument::Other(format) => matches!(self.string_literal(*format), Some(b"" | b" ")),
+            Argument::Other(format) => matches!(self.string_literal(*format), Some(b"" | b" " | b"%s")),
             Argument::Path(_) => false,
         };
         if !arguments.iter().all(|argument| argument.may_be_text()) {
@@ -205,11 +208,11 @@ impl<'a> Translator<'a, '_> {
     fn check_term(&mut self, term: PathTerm, operands: &[Operand], miss: Block) -> Value {
         match term {
             PathTerm::Constant(number) => self.int(number.into()),
-            PathTerm::Operand(position) => {
-                let tagged = self.require(operands[position], Type::FIXNUM, miss);
-                let int = self.untag(tagged);
-                self.require_not_negative(int, miss)
-            }
+            PathTerm::Operand(position) => self.remembered(operands[position], Fact::Index, |this| {
+                let tagged = this.require(operands[position], Type::FIXNUM, miss);
+                let int = this.untag(tagged);
+                this.require_not_negative(int, miss)
+            }),
         }
     }
 
@@ -217,19 +220,17 @@ impl<'a> Translator<'a, '_> {
     fn check_event(&mut self, operand: Operand, route: &Route, miss: Block) -> Value {
         let plan = Rc::as_ptr(route.plan()) as u64;
         let constant = self.constant(operand).and_then(|value| self.vm.as_event(value));
-        if let Some(event) = constant.filter(|event| Rc::ptr_eq(event.borrow().plan(), route.plan())) {
-            return self.address(event.as_ptr());
-        }
-        let of_plan = |fact| if let Fact::Event(known, event) = fact { (known == plan).then_some(event) } else { None };
-        if let Some(event) = self.facts_of(operand).find_map(of_plan) {
-            return event;
-        }
-        let map = self.tagged(operand);
-        self.require_header(map, Kind::Event, None, miss);
-        self.require_field(map, field::EVENT_PLAN, plan, miss);
-        let event = self.load_field(map, field::EVENT_DATA);
-        self.learn(operand, Fact::Event(plan, event));
-        event
+        let constant = constant.filter(|event| Rc::ptr_eq(event.borrow().plan(), route.plan()));
+        let check = |this: &mut Self| match constant {
+            Some(event) => this.address(event.as_ptr()),
+            None => {
+                let map = this.tagged(operand);
+                this.require_header(map, Kind::Event, None, miss);
+                this.require_field(map, field::EVENT_PLAN, plan, miss);
+                this.load_field(map, field::EVENT_DATA)
+            }
+        };
+        self.remembered(operand, |event| Fact::Event(plan, event), check)
     }
 
     fn require_field(&mut self, object: Value, field: usize, wanted: u64, miss: Block) {
@@ -257,8 +258,10 @@ impl<'a> Translator<'a, '_> {
             self.require_field(path, field::PATH_SHAPE, key, miss);
             self.learn(operand, Fact::Shape(key));
         }
-        let fields = (0..inner.index_count()).map(|index| field::PATH_INDICES + index);
-        indices.extend(fields.map(|field| Index::Dynamic(self.load_field(path, field))));
+        for position in 0..inner.index_count() {
+            let load = |this: &mut Self| this.load_field(path, field::PATH_INDICES + position);
+            indices.push(Index::Dynamic(self.remembered(operand, |index| Fact::PathIndex(position, index), load)));
+        }
     }
 
     fn new_path(&mut self, path: &Checked) -> Value {

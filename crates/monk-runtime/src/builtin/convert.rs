@@ -1,6 +1,6 @@
 //! The Rust types that built-ins take and give.
 
-use super::{Parameter, Presence, Type};
+use super::{Parameter, Presence, Type, Usage};
 use crate::{Char, Error, Number, Pair, Path, Result, Symbol, Unsigned, Value, Vector, Vm, codes};
 use monk_event::Event;
 use monk_syntax::parse_number;
@@ -48,16 +48,16 @@ impl Vm {
 }
 
 pub trait FromArgument<'vm, 'stack>: Sized {
-    const PARAMETER: Parameter = Parameter { presence: Presence::Required, is_text: false };
+    const PARAMETER: Parameter = Parameter { presence: Presence::Required, usage: Usage::Other };
 
     /// The caller has checked the number of arguments against [`Self::PARAMETER`].
     fn from_argument(vm: &'vm Vm, arguments: &'stack [Value], position: usize) -> Result<Self>;
 }
 
 macro_rules! checked_argument {
-    ($type:ty, $is_text:literal, $code:ident, $wanted:literal, |$vm:ident, $value:ident| $convert:expr) => {
+    ($type:ty, $usage:ident, $code:ident, $wanted:literal, |$vm:ident, $value:ident| $convert:expr) => {
         impl<'vm> FromArgument<'vm, '_> for $type {
-            const PARAMETER: Parameter = Parameter { presence: Presence::Required, is_text: $is_text };
+            const PARAMETER: Parameter = Parameter { presence: Presence::Required, usage: Usage::$usage };
 
             #[inline]
             fn from_argument($vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
@@ -68,16 +68,16 @@ macro_rules! checked_argument {
     };
 }
 
-checked_argument!(&'vm [u8], true, NOT_STRING, "a string", |vm, value| vm.to_text(value)?);
-checked_argument!(i64, false, NOT_INTEGER, "an integer", |vm, value| vm.to_integer(value)?);
-checked_argument!(Number, false, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?);
-checked_argument!(f64, false, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?.map(Number::to_real));
-checked_argument!(Char, false, NOT_CHAR, "a character", |vm, value| value.as_char());
-checked_argument!(Symbol, false, NOT_SYMBOL, "a symbol", |vm, value| value.as_symbol());
-checked_argument!(Pair<'vm>, false, NOT_PAIR, "a pair", |vm, value| vm.as_pair(value));
-checked_argument!(Vector<'vm>, false, NOT_VECTOR, "a vector", |vm, value| vm.as_vector(value));
-checked_argument!(Path<'vm>, false, NOT_PATH, "a path", |vm, value| vm.to_path(value)?);
-checked_argument!(&'vm RefCell<Event>, false, NOT_EVENT, "an event map", |vm, value| vm.as_event(value));
+checked_argument!(&'vm [u8], Text, NOT_STRING, "a string", |vm, value| vm.to_text(value)?);
+checked_argument!(i64, Other, NOT_INTEGER, "an integer", |vm, value| vm.to_integer(value)?);
+checked_argument!(Number, Other, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?);
+checked_argument!(f64, Other, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?.map(Number::to_real));
+checked_argument!(Char, Other, NOT_CHAR, "a character", |vm, value| value.as_char());
+checked_argument!(Symbol, Other, NOT_SYMBOL, "a symbol", |vm, value| value.as_symbol());
+checked_argument!(Pair<'vm>, Other, NOT_PAIR, "a pair", |vm, value| vm.as_pair(value));
+checked_argument!(Vector<'vm>, Other, NOT_VECTOR, "a vector", |vm, value| vm.as_vector(value));
+checked_argument!(Path<'vm>, Event, NOT_PATH, "a path", |vm, value| vm.to_path(value)?);
+checked_argument!(&'vm RefCell<Event>, Event, NOT_EVENT, "an event map", |vm, value| vm.as_event(value));
 
 impl FromArgument<'_, '_> for Value {
     #[inline]
@@ -96,7 +96,7 @@ impl<'vm, 'stack, T: FromArgument<'vm, 'stack>> FromArgument<'vm, 'stack> for Op
 }
 
 impl<'stack> FromArgument<'_, 'stack> for &'stack [Value] {
-    const PARAMETER: Parameter = Parameter { presence: Presence::Rest, is_text: false };
+    const PARAMETER: Parameter = Parameter { presence: Presence::Rest, usage: Usage::Other };
 
     #[inline]
     fn from_argument(_: &Vm, arguments: &'stack [Value], position: usize) -> Result<Self> {
@@ -113,7 +113,7 @@ pub struct Texts<'a> {
 }
 
 impl<'a> FromArgument<'a, 'a> for Texts<'a> {
-    const PARAMETER: Parameter = Parameter { presence: Presence::Rest, is_text: true };
+    const PARAMETER: Parameter = Parameter { presence: Presence::Rest, usage: Usage::Text };
 
     #[inline]
     fn from_argument(vm: &'a Vm, arguments: &'a [Value], position: usize) -> Result<Self> {
