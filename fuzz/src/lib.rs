@@ -1,7 +1,9 @@
 //! Random Monk programs, on which the tiers must agree: in output, errors and warnings.
 
+mod edits;
 mod generate;
 
+pub use edits::editing_program;
 pub use generate::program;
 
 use monk::{Engine, Jit, Options};

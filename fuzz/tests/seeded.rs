@@ -2,6 +2,15 @@
 
 #[test]
 fn the_tiers_agree_on_random_programs() {
+    compare_tiers(monk_fuzz::program);
+}
+
+#[test]
+fn the_tiers_agree_on_random_edits_of_events() {
+    compare_tiers(monk_fuzz::editing_program);
+}
+
+fn compare_tiers(program: fn(&[u8]) -> String) {
     let seeds = std::env::var("SEEDS").unwrap_or_else(|_| "0..60".to_owned());
     let (from, to) = seeds.split_once("..").expect("SEEDS is from..to");
     let (mut values, mut errors) = (0, 0);
@@ -9,7 +18,7 @@ fn the_tiers_agree_on_random_programs() {
         let mut choices = [0; 4096];
         fastrand::Rng::with_seed(seed).fill(&mut choices);
         println!("seed {seed}");
-        let transcript = monk_fuzz::agreed_transcript(&monk_fuzz::program(&choices));
+        let transcript = monk_fuzz::agreed_transcript(&program(&choices));
         let failed = transcript.printed.matches("MONKEXCEPT").count();
         (values, errors) = (values + transcript.printed.lines().count() - failed, errors + failed);
     }

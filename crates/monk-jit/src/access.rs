@@ -7,8 +7,8 @@
 //! visible effect, for what is an error, a warning or rare: there the caller calls
 //! [`PathAccess::end_in_slow_path`] and uses the `Event` method. Otherwise it leaves the builder in a new, sealed block.
 //!
-//! Invariant: emitted code never moves an event's text. A pointer from [`PathAccess::read`] is good
-//! until that event is next parsed, cleared or changed through an `Event` method.
+//! Invariant: reading never moves an event's text. A pointer from [`PathAccess::read`] is good until
+//! that event is next parsed, cleared or written.
 
 mod helpers;
 mod walk;

@@ -15,7 +15,7 @@ use crate::heap::header::{Kind, field};
 use crate::{Error, Foreign, Result, Value, Vm};
 use monk_event::{Cause, Event, EventError, Key, Plan, Route, Step};
 use monk_syntax::PathLiteral;
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
@@ -65,13 +65,16 @@ impl SharedShape {
     }
 
     #[inline]
-    pub fn route(&self, plan: &Rc<Plan>) -> monk_event::Result<Route> {
-        let known = self.routes.borrow().iter().find(|route| Rc::ptr_eq(route.plan(), plan)).cloned();
-        known.map_or_else(|| self.resolve(plan), Ok)
+    pub fn route(&self, plan: &Rc<Plan>) -> monk_event::Result<Ref<'_, Route>> {
+        let find = || {
+            Ref::filter_map(self.routes.borrow(), |routes| routes.iter().find(|route| Rc::ptr_eq(route.plan(), plan)))
+                .ok()
+        };
+        find().map_or_else(|| self.resolve(plan), Ok)
     }
 
     #[cold]
-    fn resolve(&self, plan: &Rc<Plan>) -> monk_event::Result<Route> {
+    fn resolve(&self, plan: &Rc<Plan>) -> monk_event::Result<Ref<'_, Route>> {
         let steps = self.shape.steps.iter().map(|step| Step {
             key: match &step.key {
                 PathKey::Name(name) => Key::Name(name),
@@ -82,8 +85,9 @@ impl SharedShape {
         let route = plan.route(&steps.collect::<Vec<_>>())?;
         let mut routes = self.routes.borrow_mut();
         routes.truncate(KEPT_ROUTES - 1);
-        routes.insert(0, route.clone());
-        Ok(route)
+        routes.insert(0, route);
+        drop(routes);
+        Ok(Ref::map(self.routes.borrow(), |routes| &routes[0]))
     }
 }
 
@@ -100,7 +104,7 @@ pub struct Path<'a> {
 }
 
 impl Vm {
-    #[inline]
+    #[inline(always)]
     pub fn as_path(&self, value: Value) -> Option<Path<'_>> {
         let words = self.words(value, Kind::Path)?;
         // SAFETY: a path never changes, and has the layout of its kind. The machine keeps every shape.
@@ -113,12 +117,15 @@ impl Vm {
     }
 
     /// As [`Self::as_path`], but a quoted path is bound too.
-    #[inline]
+    #[inline(always)]
     pub fn to_path(&self, value: Value) -> Result<Option<Path<'_>>> {
-        if let Some(path) = self.as_path(value) {
-            return Ok(Some(path));
-        }
-        self.as_foreign(value).map_or(Ok(None), |QuotedPath(literal)| Ok(self.as_path(self.bind_path(literal)?)))
+        let is_path = self.header(value).is_some_and(|header| header.is(Kind::Path));
+        Ok(self.as_path(if is_path { value } else { self.bind_if_quoted(value)? }))
+    }
+
+    #[cold]
+    fn bind_if_quoted(&self, value: Value) -> Result<Value> {
+        self.as_foreign(value).map_or(Ok(value), |QuotedPath(literal)| self.bind_path(literal))
     }
 
     /// The path that `literal` stands for when its variables are globals.
@@ -152,7 +159,7 @@ impl<'a> Path<'a> {
     }
 
     /// Lets `act` work on the node, by its event, its route and its indices. It must not use that event otherwise.
-    #[inline]
+    #[inline(always)]
     pub fn access<T>(self, act: impl FnOnce(&mut Event, &Route, &[usize]) -> monk_event::Result<T>) -> Result<T> {
         let partial = || Error::new(NO_EVENT, format!("{self} is a partial path: it names no event"));
         let mut event = self.vm.as_event(self.event).ok_or_else(partial)?.borrow_mut();

@@ -13,8 +13,8 @@ use crate::{Error, JitMode, Result, Span, Value, Warning};
 use monk_ir::{Environment, LambdaId};
 use monk_syntax::{Datum, Sources, read_all};
 use rustc_hash::FxHashMap;
-use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::any::{Any, TypeId};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::io::Write;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -64,7 +64,7 @@ pub struct Vm {
     pub(crate) loading: Vec<PathBuf>,
     pub(crate) first_loaded: Option<PathBuf>,
     output: RefCell<Box<dyn Write>>,
-    library_state: RefCell<Vec<Rc<dyn Any>>>,
+    library_state: OnceCell<Box<State>>,
 }
 
 impl Vm {
@@ -88,7 +88,7 @@ impl Vm {
             loading: Vec::new(),
             first_loaded: None,
             output: RefCell::new(options.output),
-            library_state: RefCell::default(),
+            library_state: OnceCell::new(),
         };
         tables.iter().copied().flatten().for_each(|builtin| vm.add_builtin(builtin));
         vm.define_system_exceptions();
@@ -177,12 +177,25 @@ impl Vm {
     }
 
     /// The one `T` of this machine, for a library's caches. It must hold no [`Value`].
-    pub fn state<T: Any + Default>(&self) -> Rc<T> {
-        let known = self.library_state.borrow().iter().find(|state| state.is::<T>()).cloned();
-        known.and_then(|state| state.downcast().ok()).unwrap_or_else(|| {
-            let state = Rc::new(T::default());
-            self.library_state.borrow_mut().push(state.clone());
-            state
-        })
+    #[inline]
+    pub fn state<T: Any + Default>(&self) -> &T {
+        let mut list = &self.library_state;
+        loop {
+            let new = || Box::new(State { id: TypeId::of::<T>(), state: Box::<T>::default(), rest: OnceCell::new() });
+            let State { id, state, rest } = &**list.get_or_init(new);
+            if *id == TypeId::of::<T>()
+                && let Some(state) = state.downcast_ref()
+            {
+                return state;
+            }
+            list = rest;
+        }
     }
+}
+
+/// A list that only grows, so that it can lend its items for as long as the machine.
+struct State {
+    id: TypeId,
+    state: Box<dyn Any>,
+    rest: OnceCell<Box<State>>,
 }

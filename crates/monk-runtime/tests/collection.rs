@@ -23,7 +23,7 @@ mod table {
 
     #[builtin(name = "witness")]
     fn witness(vm: &Vm) -> Value {
-        vm.foreign(Witness { _census: vm.state() })
+        vm.foreign(Witness { _census: vm.state::<Rc<Census>>().clone() })
     }
 
     #[builtin(name = "pair")]
@@ -37,8 +37,8 @@ fn survivors(program: &str) -> usize {
     let mut vm = Vm::new(&[table::BUILTINS], Options { gc_stress: true, ..Options::default() });
     vm.eval_source("test", program.as_bytes()).unwrap();
     vm.eval_source("churn", "(pair 1 2)".repeat(20).as_bytes()).unwrap();
-    // The machine and this function hold a count too.
-    Rc::strong_count(&vm.state::<Census>()) - 2
+    // The machine holds a count too.
+    Rc::strong_count(vm.state::<Rc<Census>>()) - 1
 }
 
 const CYCLE: &str = "(define cycle (let ((w (witness)) (self #f)) (set! self (lambda () (pair w self)))))";

@@ -46,7 +46,12 @@ pub(super) unsafe extern "C" fn append(
     if has_negative(indices) {
         return 0;
     }
-    let Some(target) = event.locate_end(route, indices, length) else { return 0 };
+    let Some(target) = event.locate_end(route, indices, length) else {
+        // The parents may be made by now, so the slow path would read a source that has changed.
+        // SAFETY: `source` has `length` bytes, and no text has moved yet.
+        let text = unsafe { std::slice::from_raw_parts(source, length) }.to_vec();
+        return u32::from(event.append(route, indices, &text) == Ok(None));
+    };
     // SAFETY: `target` has `length` bytes or `SHORT`, and `source` has `length` and `SHORT` more.
     // A source in this event is still where it was, because `locate_end` moves no text.
     unsafe {

@@ -66,7 +66,7 @@ impl<'a> Translator<'a, '_> {
         if spliced.any(brings_more) {
             return None;
         }
-        let route = plan.map(|plan| profile.shape.route(&plan)).transpose().ok()?;
+        let route = plan.map(|plan| profile.shape.route(&plan).map(|route| route.clone())).transpose().ok()?;
         Some(Expected { inst: self.function.inst(id), site, profile, route })
     }
 

@@ -59,7 +59,7 @@ macro_rules! checked_argument {
         impl<'vm> FromArgument<'vm, '_> for $type {
             const PARAMETER: Parameter = Parameter { presence: Presence::Required, usage: Usage::$usage };
 
-            #[inline]
+            #[inline(always)]
             fn from_argument($vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
                 let $value = arguments[position];
                 $convert.ok_or_else(|| $vm.bad_argument(codes::$code, position, $wanted, $value))
@@ -80,7 +80,7 @@ checked_argument!(Path<'vm>, Event, NOT_PATH, "a path", |vm, value| vm.to_path(v
 checked_argument!(&'vm RefCell<Event>, Event, NOT_EVENT, "an event map", |vm, value| vm.as_event(value));
 
 impl FromArgument<'_, '_> for Value {
-    #[inline]
+    #[inline(always)]
     fn from_argument(_: &Vm, arguments: &[Value], position: usize) -> Result<Self> {
         Ok(arguments[position])
     }
@@ -89,7 +89,7 @@ impl FromArgument<'_, '_> for Value {
 impl<'vm, 'stack, T: FromArgument<'vm, 'stack>> FromArgument<'vm, 'stack> for Option<T> {
     const PARAMETER: Parameter = Parameter { presence: Presence::Optional, ..T::PARAMETER };
 
-    #[inline]
+    #[inline(always)]
     fn from_argument(vm: &'vm Vm, arguments: &'stack [Value], position: usize) -> Result<Self> {
         (position < arguments.len()).then(|| T::from_argument(vm, arguments, position)).transpose()
     }
@@ -98,7 +98,7 @@ impl<'vm, 'stack, T: FromArgument<'vm, 'stack>> FromArgument<'vm, 'stack> for Op
 impl<'stack> FromArgument<'_, 'stack> for &'stack [Value] {
     const PARAMETER: Parameter = Parameter { presence: Presence::Rest, usage: Usage::Other };
 
-    #[inline]
+    #[inline(always)]
     fn from_argument(_: &Vm, arguments: &'stack [Value], position: usize) -> Result<Self> {
         Ok(arguments.get(position..).unwrap_or_default())
     }
@@ -115,7 +115,7 @@ pub struct Texts<'a> {
 impl<'a> FromArgument<'a, 'a> for Texts<'a> {
     const PARAMETER: Parameter = Parameter { presence: Presence::Rest, usage: Usage::Text };
 
-    #[inline]
+    #[inline(always)]
     fn from_argument(vm: &'a Vm, arguments: &'a [Value], position: usize) -> Result<Self> {
         Ok(Texts { vm, arguments, position })
     }

@@ -49,10 +49,10 @@ impl Resolver {
     fn template(&mut self, vm: &mut Vm, reference: &TemplateReference, depth: usize) -> Result<Rc<Definition>> {
         let TemplateReference { name, file } = reference;
         if let Some(file) = file {
-            let (path, loaded) = (vm.find_file(file)?, vm.state::<TemplateFiles>());
-            if vm.global(name).is_none() || !loaded.0.borrow().contains(&path) {
+            let path = vm.find_file(file)?;
+            if vm.global(name).is_none() || !vm.state::<TemplateFiles>().0.borrow().contains(&path) {
                 vm.load_file(&path)?;
-                loaded.0.borrow_mut().insert(path);
+                vm.state::<TemplateFiles>().0.borrow_mut().insert(path);
                 self.templates.remove(name);
             }
         }

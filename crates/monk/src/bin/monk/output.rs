@@ -21,7 +21,7 @@ enum Sink {
 
 impl Output {
     pub fn standard() -> Self {
-        Self { name: "standard output".to_owned(), sink: Sink::Stream(Box::new(io::stdout())) }
+        Self { name: "standard output".to_owned(), sink: Sink::Stream(unbuffered_stdout()) }
     }
 
     pub fn file(path: &Path) -> Result<Self, Failure> {
@@ -45,6 +45,15 @@ impl Output {
         let result = draft.as_file().sync_data().and_then(|()| Ok(draft.persist(target)?));
         result.map(drop).map_err(|error| Failure::writing(&self.name, error))
     }
+}
+
+/// Rust's own standard output searches all that it is given for a line end, which HL7 never has.
+fn unbuffered_stdout() -> Box<dyn Write> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdout())
 }
 
 impl Sink {
