@@ -65,3 +65,12 @@ fn ir_lists_procedures_without_running_the_file() {
         Sandbox::new().with("p.monk", "(define (twice n) (* n 2)) (car 5)").run_once("ir p.monk").quiet_output();
     assert!(listing.contains("twice"), "{listing}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_address_space_only_makes_the_stack_smaller() {
+    let program = "(define (down) (cons 1 (down))) (try (down) (catch (otherwise (exception-symbol))))";
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", r#"ulimit -v 900000 && exec "$0" eval "$1""#, env!("CARGO_BIN_EXE_monk"), program]);
+    assert_eq!(crate::sandbox::Run::of(&mut command).quiet_output(), "Exception-Monk-Usage\n");
+}

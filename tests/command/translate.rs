@@ -210,3 +210,12 @@ fn wrong_usage_has_status_2() {
         );
     }
 }
+
+#[test]
+fn an_offset_in_text_that_the_rules_made_is_not_taken_for_one_in_the_input() {
+    let rules = r#"(define m ($make-event-map '((",")) '(e ON 1 1 und und und -1 (a ON 1 1 und und und -1) (b ON 1 1 "B" und und -1))))
+(define (r event) ($event-parse m (if (string=? event "x,y") event (string-append "added" event))) event)"#;
+    let run = sandbox(rules, "x,y\nx,z\n").run(LINES);
+    assert!(run.stderr.contains("in, event 1, byte 2 (2 in the event)"), "{}", run.stderr);
+    assert!(run.stderr.contains("in, event 2, byte 4 (at 7 in the text that the rules parsed)"), "{}", run.stderr);
+}

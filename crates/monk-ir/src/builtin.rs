@@ -68,7 +68,7 @@ pub enum Intrinsic {
     Get,
     /// Appends its first argument to a path, if the format is blank or `%s`.
     Copy,
-    /// As `Copy`, without trailing white space.
+    /// As `Copy`, without the white space at the end, as C's `isspace` has it.
     CopyStrip,
     CountRepetitions,
     HasData,

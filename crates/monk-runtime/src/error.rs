@@ -2,6 +2,8 @@
 
 use monk_event::{Cause, EventError};
 use monk_syntax::{Span, SyntaxError};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
@@ -55,10 +57,22 @@ pub struct ErrorParts {
     pub suggestion: Option<String>,
     /// Labelled lines for the report.
     pub details: Vec<(&'static str, String)>,
-    /// Where in an event its data stopped fitting.
-    pub offset_in_event: Option<usize>,
+    /// Where in the parsed text the data stopped fitting.
+    pub offset_in_text: Option<usize>,
+    /// That text, which rules may have made from the event and not taken as it is.
+    pub parsed_text: Option<Fingerprint>,
     /// Whoever read the output has gone. Rules cannot catch that.
     pub is_closed_pipe: bool,
+}
+
+/// Tells one text from another without keeping it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Fingerprint(u64);
+
+impl Fingerprint {
+    pub fn of(text: &[u8]) -> Fingerprint {
+        Fingerprint(FxBuildHasher.hash_one(text))
+    }
 }
 
 impl Error {
@@ -74,6 +88,14 @@ impl Error {
             self.who = Some(who.into());
         }
         self
+    }
+
+    /// The error or warning from parsing `text`.
+    #[cold]
+    pub fn from_parse(cause: EventError, text: &[u8]) -> Error {
+        let mut error = Error::from(cause);
+        error.parsed_text = Some(Fingerprint::of(text));
+        error
     }
 
     pub fn from_output(error: &std::io::Error) -> Error {
@@ -123,9 +145,9 @@ impl From<EventError> for Error {
             Cause::Mismatch { offset, node, expected, found } => {
                 error.message = b"data does not fit the definition".to_vec();
                 error.details = vec![("node", node.clone()), ("expected", expected.clone()), ("found", found.clone())];
-                error.offset_in_event = Some(*offset);
+                error.offset_in_text = Some(*offset);
             }
-            Cause::LeftOver { offset, .. } => error.offset_in_event = Some(*offset),
+            Cause::LeftOver { offset, .. } => error.offset_in_text = Some(*offset),
             _ => {}
         }
         error

@@ -32,7 +32,7 @@ mod unsigned;
 mod value;
 mod vm;
 
-pub use error::{Error, Result, codes};
+pub use error::{Error, Fingerprint, Result, codes};
 pub use exception::Exception;
 pub use globals::Definition;
 pub use list::{ListEnd, ListItems};

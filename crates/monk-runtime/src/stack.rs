@@ -15,12 +15,11 @@ use corosensei::stack::DefaultStack;
 use std::cell::Cell;
 
 const STACK_WORDS: usize = 1 << 24;
+const LEAST_STACK_WORDS: usize = 1 << 20;
 /// How far the limit moves at once.
 const STEP: usize = 1024;
 /// Only the pages in use take memory.
 const MACHINE_STACK_BYTES: usize = 1 << 30;
-/// How much of the machine stack may be in use when Rust code calls Monk code.
-const MACHINE_STACK_SHARE: usize = MACHINE_STACK_BYTES / 8 * 3;
 /// Compiled frames up to this size need no check: the slots run out before they fill half the machine stack.
 pub const MACHINE_BYTES_PER_SLOT: usize = MACHINE_STACK_BYTES / 2 / STACK_WORDS;
 
@@ -30,6 +29,8 @@ pub struct Root(usize);
 
 pub(crate) struct Stack {
     memory: Memory,
+    /// How much of `memory` may be used.
+    words: usize,
     /// Where the next frame goes. It is kept up only while Rust code that can call is running.
     pub top: *mut Value,
     touched: *mut Value,
@@ -42,7 +43,24 @@ impl Stack {
     pub fn new() -> Stack {
         let memory = Memory::new(STACK_WORDS, true);
         let (top, touched) = (memory.start, memory.start);
-        Stack { memory, top, touched, widest_call: Cell::new(0), machine: None }
+        Stack { memory, words: STACK_WORDS, top, touched, widest_call: Cell::new(0), machine: None }
+    }
+
+    fn end(&self) -> *mut Value {
+        self.memory.start.wrapping_add(self.words)
+    }
+
+    /// Where address space is limited, both stacks shrink in step.
+    fn new_machine_stack(&mut self) -> Result<DefaultStack> {
+        loop {
+            match DefaultStack::new(self.words * MACHINE_BYTES_PER_SLOT * 2) {
+                Ok(machine) => return Ok(machine),
+                Err(_) if self.words > LEAST_STACK_WORDS => self.words /= 4,
+                Err(error) => {
+                    return Err(Error::new(codes::STACK_OVERFLOW, format!("cannot reserve a stack: {error}")));
+                }
+            }
+        }
     }
 
     fn depth(&self, slot: *mut Value) -> usize {
@@ -57,11 +75,11 @@ impl Stack {
     /// Makes the slots below `end` usable.
     #[inline]
     pub fn reserve(&mut self, end: *mut Value) -> Result<()> {
-        if end > self.memory.end() {
+        if end > self.end() {
             return Err(overflow());
         }
         if end > self.touched {
-            self.touched = end.wrapping_add(STEP).min(self.memory.end());
+            self.touched = end.wrapping_add(STEP).min(self.end());
         }
         Ok(())
     }
@@ -138,14 +156,11 @@ impl Vm {
     }
 
     fn enter_from_host<T>(&mut self, work: impl FnOnce(&mut Vm) -> Result<T>) -> Result<T> {
-        let unavailable = |error| Error::new(codes::STACK_OVERFLOW, format!("cannot reserve a stack: {error}"));
-        let mut machine = self
-            .stack
-            .machine
-            .take()
-            .map_or_else(|| DefaultStack::new(MACHINE_STACK_BYTES).map_err(unavailable), Ok)?;
+        let mut machine = self.stack.machine.take().map_or_else(|| self.stack.new_machine_stack(), Ok)?;
+        // Rust code may call Monk code while three eighths of the machine stack at most are in use.
+        let share = self.stack.words * MACHINE_BYTES_PER_SLOT / 4 * 3;
         let result = corosensei::on_stack(&mut machine, || {
-            self.registers.machine_floor.set(machine_stack_position() - MACHINE_STACK_SHARE);
+            self.registers.machine_floor.set(machine_stack_position() - share);
             work(self)
         });
         self.stack.machine = Some(machine);

@@ -62,6 +62,6 @@ fn large_code_is_freed_after_few_evaluations() {
     let program = format!("(define code '(lambda () {}))", "(pair 1 2)".repeat(2000));
     vm.eval_source("test", program.as_bytes()).unwrap();
     vm.eval_source("churn", "(eval (pair 'begin (pair (witness) (pair code '()))))".repeat(100).as_bytes()).unwrap();
-    let alive = Rc::strong_count(&vm.state::<Census>()) - 2;
+    let alive = Rc::strong_count(vm.state::<Rc<Census>>()) - 1;
     assert!(alive < 20, "{alive} units are alive");
 }

@@ -138,7 +138,7 @@ pub mod table {
     /// Whether `character` is a space, a tab, or a break of line or page.
     #[builtin(name = "char-whitespace?", example(r"(map char-whitespace? '(#\tab #\x0B #\_))", gives = "(#t #t #f)"))]
     fn is_whitespace(character: Char) -> bool {
-        is_in_class(character, |byte| matches!(byte, b' ' | b'\t'..=b'\r'))
+        is_in_class(character, |byte| monk_syntax::is_space(*byte))
     }
 
     /// Whether `character` is a capital letter.

@@ -17,7 +17,7 @@ pub use number::{Number, parse_number};
 pub use path::{ByteRange, Element, Key, PathLiteral, RangeEnd, Term, Variable};
 pub use reader::{MAX_NESTING, read_all};
 pub use source::{Location, SourceId, Sources, Span};
-pub use text::{write_char_literal, write_string_literal};
+pub use text::{is_space, strip_end, write_char_literal, write_string_literal};
 
 /// Source that cannot be read or expanded.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -103,6 +103,16 @@ pub fn write_char_literal(code: u32, out: &mut Vec<u8>) {
     }
 }
 
+/// White space as C has it, which unlike Rust counts the vertical tab.
+pub fn is_space(byte: u8) -> bool {
+    matches!(byte, b'\t'..=b'\r' | b' ')
+}
+
+/// `text` without the white space at its end.
+pub fn strip_end(text: &[u8]) -> &[u8] {
+    &text[..text.iter().rposition(|byte| !is_space(*byte)).map_or(0, |last| last + 1)]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

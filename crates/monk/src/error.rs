@@ -1,6 +1,6 @@
 //! Errors as the host sees them: already worded, so that they outlive their engine and can cross threads.
 
-use monk_runtime::Vm;
+use monk_runtime::{Fingerprint, Vm};
 use std::fmt;
 
 /// A Monk error or warning. It displays as a report of several lines: place, code and cause, then source and details.
@@ -13,7 +13,8 @@ struct Parts {
     report: String,
     /// Where the labelled lines of the report start.
     details_start: usize,
-    offset_in_event: Option<usize>,
+    offset_in_text: Option<usize>,
+    parsed_text: Option<Fingerprint>,
     is_closed_pipe: bool,
 }
 
@@ -26,7 +27,8 @@ impl Error {
             code: error.code,
             details_start: first_detail.unwrap_or(report.len()),
             report,
-            offset_in_event: error.offset_in_event,
+            offset_in_text: error.offset_in_text,
+            parsed_text: error.parsed_text,
             is_closed_pipe: error.is_closed_pipe,
         }))
     }
@@ -37,8 +39,13 @@ impl Error {
     }
 
     /// For data that does not fit its definition: how far into the parsed text the fault lies.
-    pub fn offset_in_event(&self) -> Option<usize> {
-        self.0.offset_in_event
+    pub fn offset_in_parsed_text(&self) -> Option<usize> {
+        self.0.offset_in_text
+    }
+
+    /// Whether that text was `text`. Rules may parse an event as it came, or something that they made of it.
+    pub fn is_from_parsing(&self, text: &[u8]) -> bool {
+        self.0.parsed_text == Some(Fingerprint::of(text))
     }
 
     /// Whether the program stopped because the reader of its output had gone.

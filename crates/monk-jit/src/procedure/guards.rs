@@ -38,9 +38,12 @@ pub struct Facts {
 
 /// Whether all of `earlier`, as far as it has been translated, has run whenever `block` runs.
 pub fn has_run_before(function: &Function, analysis: &Analysis, earlier: BlockId, block: BlockId) -> bool {
-    // An error can leave a block half way, so outside its `try` nothing in it is certain.
-    let handler = function.block(earlier).handler;
-    (handler.is_none() || handler == function.block(block).handler) && analysis.dominators.dominates(earlier, block)
+    let handler = |block| function.block(block).handler;
+    // An error can leave a block half way, so only the rest of its `try` can rely on it. Not even that, if
+    // the code is entered inside a `try`: it can fail early there, and come round into that `try` again.
+    let entry = analysis.dominators.order()[0];
+    let has_finished = handler(earlier).is_none() || handler(earlier) == handler(block) && handler(entry).is_none();
+    earlier == block || has_finished && analysis.dominators.dominates(earlier, block)
 }
 
 impl Translator<'_, '_> {
@@ -55,10 +58,7 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn learn(&mut self, operand: Operand, fact: Fact) {
-        // Code that is entered inside a `try` can fail before a test, and come round into that `try` again.
-        let may_be_skipped =
-            [self.native.entry, self.block].iter().all(|block| self.function.block(*block).handler.is_some());
-        if let Some(subject) = self.subject(operand).filter(|_| !self.facts.are_provisional && !may_be_skipped) {
+        if let Some(subject) = self.subject(operand).filter(|_| !self.facts.are_provisional) {
             self.facts.found.entry(subject).or_default().push((self.block, fact));
         }
     }

@@ -8,6 +8,7 @@ use super::*;
 use crate::memory::call_c;
 use cranelift_codegen::ir::types::I8X16;
 use monk_event::layout::SHORT;
+use monk_syntax::strip_end;
 use values::Form;
 
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -89,7 +90,7 @@ impl<'a> Translator<'a, '_> {
 
     /// `text` without trailing white space.
     pub(super) fn trim_end(&mut self, text: Text<'a>) -> Text<'a> {
-        if let Some(bytes) = text.literal.map(<[u8]>::trim_ascii_end) {
+        if let Some(bytes) = text.literal.map(strip_end) {
             return Text { length: self.int(bytes.len() as u64), literal: Some(bytes), ..text };
         }
         let untrimmed = |this: &mut Self, padded| {
@@ -138,7 +139,7 @@ unsafe extern "C" fn same_bytes(left: *const u8, right: *const u8, length: usize
 
 unsafe extern "C" fn trimmed_length(start: *const u8, length: usize) -> usize {
     // SAFETY: the code above passes a text.
-    unsafe { std::slice::from_raw_parts(start, length) }.trim_ascii_end().len()
+    strip_end(unsafe { std::slice::from_raw_parts(start, length) }).len()
 }
 
 unsafe extern "C" fn copy_to_string(vm: &mut Vm, start: *const u8, length: usize) -> Monk {

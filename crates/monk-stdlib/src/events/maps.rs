@@ -4,7 +4,7 @@ use super::definitions::resolve;
 use crate::checks::text;
 use crate::scratch::{Str, new_string};
 use monk_event::{DelimiterList, Event, Plan};
-use monk_runtime::{Result, Value, Vm, builtins, codes};
+use monk_runtime::{Error, Result, Value, Vm, builtins, codes};
 use std::cell::RefCell;
 
 #[builtins]
@@ -37,8 +37,8 @@ pub mod table {
         example(with_event!("($event-parse m ~m%PID.name) (get ~m%PID.ids.0)"), gives = r#""Okafor""#),
         example(r#"($event-parse "8" "8")"#, raises = codes::NOT_EVENT))]
     fn parse(vm: &Vm, event: &RefCell<Event>, data: &[u8]) -> Result<()> {
-        let left_over = event.borrow_mut().parse(data)?;
-        left_over.into_iter().for_each(|warning| vm.warn(warning));
+        let left_over = event.borrow_mut().parse(data).map_err(|cause| Error::from_parse(cause, data))?;
+        left_over.into_iter().for_each(|warning| vm.warn(Error::from_parse(warning, data)));
         Ok(())
     }
 

@@ -4,6 +4,7 @@ use crate::format::{Subject, write_formatted};
 use crate::scratch::{Str, new_string, with_buffer};
 use monk_event::Event;
 use monk_runtime::{Path, Result, Value, Vm, builtins};
+use monk_syntax::strip_end;
 
 const NOT_TEXT: u16 = 117;
 
@@ -42,9 +43,10 @@ pub mod table {
 
     /// As `copy`, without the white space at the end of `source`.
     #[builtin(name = "copy-strip", inline = CopyStrip,
-        example(with_event!(r#"(copy-strip ~m%PID.name.given ~m%PID.note "<%s>") (get ~m%PID.note)"#), gives = r#""<Ada>""#))]
+        example(with_event!(r#"(copy-strip ~m%PID.name.given ~m%PID.note "<%s>") (get ~m%PID.note)"#), gives = r#""<Ada>""#),
+        example(with_event!(r#"(copy-strip " a\x0B\t " ~m%PID.note "") (get ~m%PID.note)"#), gives = r#"" a""#))]
     fn copy_strip(vm: &Vm, source: &[u8], destination: Path, format: Option<&[u8]>) -> Result<()> {
-        put(vm, source.trim_ascii_end(), destination, format)
+        put(vm, strip_end(source), destination, format)
     }
 
     /// As `copy`. The `Put` modifier, which would let it take other objects than text, has no effect.

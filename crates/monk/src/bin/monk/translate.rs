@@ -159,8 +159,11 @@ impl Job<'_> {
 }
 
 fn placed(error: monk::Error, input: &Input, event: &Event) -> monk::Error {
-    let byte = match error.offset_in_event() {
-        Some(index) => format!("{} ({index} in the event)", event.input_offset(index)),
+    let byte = match error.offset_in_parsed_text() {
+        Some(index) if error.is_from_parsing(event.bytes) => {
+            format!("{} ({index} in the event)", event.input_offset(index))
+        }
+        Some(index) => format!("{} (at {index} in the text that the rules parsed)", event.place.offset),
         None => event.place.offset.to_string(),
     };
     error.with_input(format_args!("{input}, event {}, byte {byte}", event.place.number))
