@@ -8,6 +8,7 @@ mod activation;
 mod bytecode;
 mod calls;
 mod generic;
+mod numbers;
 
 pub(crate) use activation::Activation;
 pub use activation::Frame;
@@ -20,24 +21,8 @@ use crate::{Error, Value, Vm};
 use activation::Step;
 use bytecode::{CallSite, Instruction};
 use monk_ir::{Arithmetic, BlockId, Feedback, InstId};
+use numbers::{allows, fixnum_arithmetic};
 use std::ops::ControlFlow::{self, Break, Continue};
-
-/// The tagged result, from tagged operands, if it is a fixnum.
-#[inline(always)]
-fn fixnum_arithmetic(operation: Arithmetic, (left, right): (i64, i64)) -> Option<Value> {
-    let tagged = match operation {
-        Arithmetic::Add => left.checked_add(right),
-        Arithmetic::Subtract => left.checked_sub(right),
-        Arithmetic::Multiply => left.checked_mul(right >> 1),
-        Arithmetic::Divide if left.checked_rem(right)? != 0 => None,
-        Arithmetic::Divide | Arithmetic::Quotient => left.checked_div(right)?.checked_mul(2),
-        Arithmetic::Remainder => left.checked_rem(right),
-        Arithmetic::Modulo => {
-            left.checked_rem(right).map(|rest| if rest != 0 && rest ^ right < 0 { rest + right } else { rest })
-        }
-    };
-    tagged.map(|tagged| Value::from_bits(tagged as u64))
-}
 
 impl Vm {
     /// Runs the closure in a frame that is ready, in the tier that it is in. Like
@@ -186,8 +171,16 @@ impl Vm {
             }
             I::Compare(orderings, to, left, right) => {
                 let (left, right) = at.fixnums(left, right)?;
-                at.decide(to, orderings >> (left.cmp(&right) as i8 + 1) & 1 == 1);
+                at.decide(to, allows(orderings, left.cmp(&right)));
             }
+            I::RealArithmetic(operation, to, left, right) => match at.fixnums(left, right) {
+                Some(fixnums) => at.write(to, fixnum_arithmetic(operation, fixnums)?),
+                None => at.write(to, self.real_arithmetic(operation, at.read(left), at.read(right))?),
+            },
+            I::RealCompare(orderings, to, left, right) => match at.fixnums(left, right) {
+                Some((left, right)) => at.decide(to, allows(orderings, left.cmp(&right))),
+                None => at.decide(to, allows(orderings, self.real_ordering(at.read(left), at.read(right))?)),
+            },
             I::IsNull(to, source) => at.decide(to, at.read(source) == Value::NULL),
             I::Quotes(_, callee) if self.quotes(at.read(callee)) => return None,
             I::Quotes(to, _) => at.decide(to, false),
@@ -231,7 +224,11 @@ impl Vm {
     fn step_slowly(&mut self, code: &Code, id: InstId, frame: Frame) -> bool {
         let (inst, feedback) = (code.function.inst(id), &code.feedback[id.index()]);
         if code.bytecode.has_common_case(id) && feedback.get() != Feedback::Anything {
-            feedback.update(|known| known.max(self.observe(code, inst, frame)));
+            let observed = self.observe(code, inst, frame);
+            feedback.update(|known| known.max(observed));
+            if observed == Feedback::Reals {
+                code.bytecode.expect_reals(id);
+            }
         }
         self.execute(code, id, frame) != Value::FAILED
     }

@@ -83,8 +83,8 @@ impl Activation {
 
     #[inline(always)]
     pub(super) fn peek<'a>(&self) -> &'a Instruction {
-        // SAFETY: the code ends with a terminator, so there is a next instruction. Only a call can
-        // patch it, and its fields are read before that.
+        // SAFETY: the code ends with a terminator, so there is a next instruction. Only a call or the
+        // slow path can patch it, and its fields are read before that.
         unsafe { &*(*self.next).as_ptr() }
     }
 

@@ -38,6 +38,9 @@ pub(super) enum Instruction {
     Arithmetic(Arithmetic, Slot, Source, Source),
     /// The first field has a bit for each of less, equal and greater that makes it true.
     Compare(u8, Slot, Source, Source),
+    /// What those become once they have met reals.
+    RealArithmetic(Arithmetic, Slot, Source, Source),
+    RealCompare(u8, Slot, Source, Source),
     IsNull(Slot, Source),
     Quotes(Slot, Source),
     Cons(Slot, Source, Source),
@@ -103,6 +106,18 @@ impl Bytecode {
 
     pub fn has_common_case(&self, inst: InstId) -> bool {
         !matches!(self.instructions[self.starts[inst.index()] as usize].get(), Instruction::Generic)
+    }
+
+    /// Makes reals a common case of `inst`.
+    pub fn expect_reals(&self, inst: InstId) {
+        use Instruction as I;
+        self.instructions[self.starts[inst.index()] as usize].update(|instruction| match instruction {
+            I::Add(to, left, right) => I::RealArithmetic(Arithmetic::Add, to, left, right),
+            I::Subtract(to, left, right) => I::RealArithmetic(Arithmetic::Subtract, to, left, right),
+            I::Arithmetic(operation, to, left, right) => I::RealArithmetic(operation, to, left, right),
+            I::Compare(orderings, to, left, right) => I::RealCompare(orderings, to, left, right),
+            other => other,
+        });
     }
 
     /// Where an error of `inst` is handled, within its frame.
