@@ -16,7 +16,7 @@ pub use name::{name_from_bytes, name_to_bytes, readable};
 pub use number::{Number, parse_number};
 pub use path::{ByteRange, Element, Key, PathLiteral, RangeEnd, Term, Variable};
 pub use reader::{MAX_NESTING, read_all};
-pub use source::{Location, SourceId, Sources, Span};
+pub use source::{Location, SourceId, Sources, Span, decode};
 pub use text::{is_space, strip_end, write_char_literal, write_string_literal};
 
 /// Source that cannot be read or expanded.

@@ -108,12 +108,13 @@ impl Sources {
     }
 }
 
-fn decode(bytes: &[u8]) -> Rc<[u8]> {
+/// The text of a file that a person saved: without its byte order mark, and as UTF-8 if it was UTF-16.
+pub fn decode(bytes: &[u8]) -> Rc<[u8]> {
     match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => rest.into(),
         [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        // Source starts with ASCII and never with a null, so this is UTF-16 without a mark.
+        // Such text starts with ASCII and never with a null, so this is UTF-16 without a mark.
         [1..=0x7F, 0, ..] => from_utf16(bytes, u16::from_le_bytes),
         [0, 1..=0x7F, ..] => from_utf16(bytes, u16::from_be_bytes),
         _ => bytes.into(),
