@@ -1,8 +1,9 @@
 //! Times `monk translate` beside Rust written for one feed. `cargo bench -- NAME` runs one workload.
 //!
 //! Every figure is the time of a whole process, so start-up and compiling count.
-//! The contenders take turns and each keeps its best round, because load on the
-//! machine only ever adds time.
+//! The contenders take turns. The ratio to the Rust is taken round by round, since
+//! load comes in bursts and a short run finds a quiet gap more often than a long one.
+//! The stages are differences, which only the best times keep steady.
 //!
 //! Invariant: nothing is timed until it has given the right bytes.
 
@@ -15,7 +16,8 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 use workloads::{by_hand, generate};
 
-const ROUNDS: usize = 7;
+const PEER_ROUNDS: usize = 41;
+const STAGE_ROUNDS: usize = 9;
 /// Makes this program act as the peer, so that it too is timed as a process.
 const PEER_FLAG: &str = "--by-hand";
 
@@ -77,28 +79,34 @@ fn measure(&Workload { name, events, generate, .. }: &Workload) -> io::Result<()
             return Err(io::Error::other(format!("{name}: --jit {jit} and the Rust give different bytes")));
         }
     }
-    let [peer, all_jit, all_off, parse_jit, parse_off, read] = best_times([
-        peer,
+    println!("\n{name}: {events} events of {} bytes, the same output from all", feed.len() / events);
+
+    let [peer, ours] = time_per_event([peer, monk("auto", &rules)], PEER_ROUNDS, events)?;
+    println!("\n  {:<24}{:>12}{:>12}", format!("median of {PEER_ROUNDS}"), "ns/event", "events/s");
+    for (label, times) in [("Rust for this one feed", &peer), ("monk", &ours)] {
+        let [_, median, _] = quartiles(times.clone());
+        println!("  {label:<24}{median:>12.0}{:>12.0}", 1e9 / median);
+    }
+    let [low, ratio, high] = quartiles(ours.iter().zip(&peer).map(|(ours, peer)| ours / peer).collect());
+    println!("  monk takes {ratio:.2} times the Rust's time (quartiles {low:.2} and {high:.2})");
+
+    let stages = [
         monk("auto", &rules),
         monk("off", &rules),
         monk("auto", &parse_only),
         monk("off", &parse_only),
         monk("auto", &read_only),
-    ])?
-    .map(|seconds| seconds * 1e9 / events as f64);
-
-    let size = feed.len() / events;
-    println!("\n{name}: {events} events of {size} bytes, the same output from all, best of {ROUNDS} rounds\n");
-    println!("  {:<24}{:>12}{:>12}{:>14}", "", "ns/event", "events/s", "time / Rust's");
-    for (label, time) in [("Rust for this one feed", peer), ("monk", all_jit), ("monk --jit off", all_off)] {
-        println!("  {label:<24}{time:>12.0}{:>12.0}{:>14.2}", 1e9 / time, time / peer);
-    }
-    println!("\n  {:<24}{:>12}{:>12}{:>14}", "ns/event", "--jit off", "--jit auto", "JIT gain");
+    ];
+    let [all_jit, all_off, parse_jit, parse_off, read] =
+        time_per_event(stages, STAGE_ROUNDS, events)?.map(|times| times.into_iter().fold(f64::INFINITY, f64::min));
+    let heading = format!("ns/event, best of {STAGE_ROUNDS}");
+    println!("\n  {:<24}{:>12}{:>12}{:>14}", heading, "--jit off", "--jit auto", "JIT gain");
     println!("  {:<24}{read:>12.0}{read:>12.0}", "reading and framing");
     // Fields that are split on first use count as the rules' time.
     for (label, off, jit) in [
         ("parsing", parse_off - read, parse_jit - read),
         ("rules and writing", all_off - parse_off, all_jit - parse_jit),
+        ("all", all_off, all_jit),
     ] {
         println!("  {label:<24}{off:>12.0}{jit:>12.0}{:>14.2}", off / jit);
     }
@@ -117,14 +125,24 @@ fn output(command: &mut Command) -> io::Result<Vec<u8>> {
     }
 }
 
-fn best_times<const N: usize>(mut commands: [Command; N]) -> io::Result<[f64; N]> {
-    let mut best = [f64::INFINITY; N];
-    for _ in 0..ROUNDS {
-        for (command, best) in commands.iter_mut().zip(&mut best) {
+/// For each command, its nanoseconds in each round.
+fn time_per_event<const N: usize>(
+    mut commands: [Command; N],
+    rounds: usize,
+    events: usize,
+) -> io::Result<[Vec<f64>; N]> {
+    let mut times = [const { Vec::new() }; N];
+    for _ in 0..rounds {
+        for (command, times) in commands.iter_mut().zip(&mut times) {
             let start = Instant::now();
             output(command.stdout(Stdio::null()))?;
-            *best = best.min(start.elapsed().as_secs_f64());
+            times.push(start.elapsed().as_nanos() as f64 / events as f64);
         }
     }
-    Ok(best)
+    Ok(times)
+}
+
+fn quartiles(mut samples: Vec<f64>) -> [f64; 3] {
+    samples.sort_by(f64::total_cmp);
+    [1, 2, 3].map(|quarter| samples[(samples.len() - 1) * quarter / 4])
 }
