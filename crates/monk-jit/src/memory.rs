@@ -3,7 +3,8 @@
 //! It is set up on first use, so a run that compiles nothing pays nothing. It is one arena, because
 //! Cranelift's default memory panics once two functions lie more than 2 GiB apart.
 //!
-//! Invariant: code is never unmapped, so an address given out stays valid until the process ends.
+//! Invariant: code is unmapped only with the last handle, so whoever calls it must hold one.
+#![allow(unsafe_code)]
 
 use std::cell::RefCell;
 use std::fmt;
@@ -41,7 +42,21 @@ impl std::error::Error for CompileError {}
 
 /// A handle to the code memory of one engine. Clones share it.
 #[derive(Clone, Default)]
-pub struct CodeMemory(Rc<RefCell<Option<Result<Backend, CompileError>>>>);
+pub struct CodeMemory(Rc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    backend: RefCell<Option<Result<Backend, CompileError>>>,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        if let Some(Ok(backend)) = self.backend.take() {
+            // SAFETY: no handle is left, so none of the code is running or will be called.
+            unsafe { backend.module.free_memory() };
+        }
+    }
+}
 
 struct Backend {
     module: JITModule,
@@ -50,7 +65,7 @@ struct Backend {
 }
 
 impl CodeMemory {
-    /// Compiles a function and gives its address.
+    /// Compiles a function and gives its address, which is good while any handle lives.
     ///
     /// `build` starts in the entry block, whose parameters it is given. It need not seal any block,
     /// and must not itself compile.
@@ -59,7 +74,7 @@ impl CodeMemory {
         signature: Signature,
         build: impl FnOnce(&mut FunctionBuilder, &[Value]),
     ) -> Result<*const u8, CompileError> {
-        let mut backend = self.0.borrow_mut();
+        let mut backend = self.0.backend.borrow_mut();
         let Backend { module, context, builder_context } =
             backend.get_or_insert_with(Backend::new).as_mut().map_err(|error| error.clone())?;
         let id = module.declare_anonymous_function(&signature).map_err(CompileError::new)?;
@@ -83,7 +98,7 @@ impl CodeMemory {
 
     /// How many bytes of machine stack a call of the function that was compiled last takes.
     pub fn last_frame_bytes(&self) -> Option<usize> {
-        let backend = self.0.borrow();
+        let backend = self.0.backend.borrow();
         let layout = backend.as_ref()?.as_ref().ok()?.context.compiled_code()?.buffer.frame_layout()?;
         // The return address and the frame pointer lie above the frame.
         Some(layout.frame_to_fp_offset as usize + 2 * size_of::<usize>())

@@ -41,9 +41,9 @@ impl ParserCompiler for ParserJit {
         let signature = c_signature(&[I64], &[I64]);
         let code =
             self.memory.compile(signature, |builder, frame| machine::emit(builder, program, delimiters, frame[0]));
-        // SAFETY: the code was built with the signature of `Code`, and code memory is never unmapped.
+        // SAFETY: the code was built with the signature of `Code`, and the parser keeps it mapped.
         let code = unsafe { std::mem::transmute::<*const u8, Code>(code.ok()?) };
-        Some(Box::new(NativeParser(code)))
+        Some(Box::new(NativeParser { code, _memory: self.memory.clone() }))
     }
 }
 
@@ -62,7 +62,10 @@ struct Frame<'f, 'a> {
 
 type Code = unsafe extern "C" fn(&mut Frame) -> i64;
 
-struct NativeParser(Code);
+struct NativeParser {
+    code: Code,
+    _memory: CodeMemory,
+}
 
 impl CompiledParser for NativeParser {
     fn run(&self, attempt: &mut Attempt) -> Outcome {
@@ -80,7 +83,7 @@ impl CompiledParser for NativeParser {
         // SAFETY: the code reads the starts of existing pieces and the one after. It reads text in a
         // piece and at most 8 bytes past it, which an attempt pads. It checks each entry that it
         // pushes against `trail_end`, pops only what it pushed, and keeps no pointer.
-        match unsafe { (self.0)(&mut frame) } {
+        match unsafe { (self.code)(&mut frame) } {
             MISMATCH => Outcome::Mismatch,
             TRAIL_FULL => Outcome::TrailFull,
             GAVE_UP => Outcome::GaveUp,

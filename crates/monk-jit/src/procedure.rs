@@ -48,7 +48,7 @@ impl ProcedureJit {
     }
 }
 
-// SAFETY: the modules below keep the contract, and code memory is never unmapped.
+// SAFETY: the modules below keep the contract, and `memory` keeps the code mapped.
 #[allow(unsafe_code)]
 unsafe impl Compiler for ProcedureJit {
     fn stubs(&mut self, vm: &Vm) -> Option<Stubs> {

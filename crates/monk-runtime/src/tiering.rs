@@ -107,13 +107,14 @@ impl Tiers {
 }
 
 impl Vm {
-    /// Gives the machine its code generators, before it runs anything. With the JIT off it drops them.
+    /// Gives the machine its code generators, once, before it runs anything. With the JIT off it drops them.
     pub fn install_compilers(&mut self, procedures: Box<dyn Compiler>, parsers: Box<dyn ParserCompiler>) {
         let mode = match self.tiers.mode {
             JitMode::Off => return,
             JitMode::Auto => ParserMode::AUTO,
             JitMode::Always => ParserMode::Always,
         };
+        assert!(self.tiers.compiler.get_mut().is_none(), "code must not outlive its compiler");
         self.tiers.compiler = RefCell::new(Some(procedures));
         self.tiers.parsers = ParserTiers::new(mode, parsers);
     }
