@@ -11,7 +11,9 @@ fn program(input: &[u8]) -> String {
 }
 
 #[cfg(fuzzing)]
-libfuzzer_sys::fuzz_target!(|choices: &[u8]| _ = monk_fuzz::agreed_transcript(&program(choices)));
+libfuzzer_sys::fuzz_target!(|choices: &[u8]| {
+    monk_fuzz::agreed_transcript(&program(choices));
+});
 
 #[cfg(not(fuzzing))]
 fn main() -> std::io::Result<()> {
