@@ -184,8 +184,7 @@ impl<'a> Path<'a> {
             true => event.overwrite(route, indices, start, (length != TO_THE_END).then_some(length), text),
             false => event.append(route, indices, text),
         })?;
-        dropped.into_iter().for_each(|warning| self.vm.warn(warning));
-        Ok(())
+        dropped.map_or(Ok(()), |warning| self.vm.warn(warning))
     }
 
     #[cold]

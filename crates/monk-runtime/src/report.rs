@@ -1,7 +1,7 @@
 //! Errors and warnings as text for people.
 
 use crate::error::nearest;
-use crate::{Error, Span, Vm, codes};
+use crate::{Error, Result, Span, Vm, codes};
 use monk_syntax::readable;
 use std::fmt::Write;
 
@@ -23,9 +23,12 @@ fn printable(text: impl AsRef<[u8]>) -> String {
 }
 
 impl Vm {
-    /// Counts a warning at the place of the running built-in.
+    /// Counts a warning at the place of the running built-in, or gives it as an error if the run is strict.
     #[cold]
-    pub fn warn(&self, warning: impl Into<Error>) {
+    pub fn warn(&self, warning: impl Into<Error>) -> Result<()> {
+        if self.strict {
+            return Err(warning.into());
+        }
         let (mut error, span) = (warning.into(), self.site());
         error.span = span;
         let mut warnings = self.warnings.borrow_mut();
@@ -33,6 +36,7 @@ impl Vm {
             Some(known) => known.count += 1,
             None => warnings.push(Warning { error, count: 1 }),
         }
+        Ok(())
     }
 
     /// One for each place, in order of first occurrence.

@@ -23,6 +23,8 @@ pub struct Options {
     pub jit: JitMode,
     /// Collect at the first safepoint after every allocation, to expose missed roots.
     pub gc_stress: bool,
+    /// Whether a warning is an error.
+    pub strict: bool,
     pub load_path: Vec<PathBuf>,
     /// Where `display` writes.
     pub output: Box<dyn Write>,
@@ -33,6 +35,7 @@ impl Default for Options {
         Options {
             jit: JitMode::default(),
             gc_stress: false,
+            strict: false,
             load_path: Vec::new(),
             output: Box::new(std::io::stdout()),
         }
@@ -60,6 +63,7 @@ pub struct Vm {
     pub(crate) earlier_steps: u32,
     pub(crate) exceptions: Exceptions,
     pub(crate) warnings: RefCell<Vec<Warning>>,
+    pub(crate) strict: bool,
     pub(crate) load_path: Vec<PathBuf>,
     pub(crate) loading: Vec<PathBuf>,
     pub(crate) first_loaded: Option<PathBuf>,
@@ -84,6 +88,7 @@ impl Vm {
             earlier_steps: 0,
             exceptions: Exceptions::default(),
             warnings: RefCell::default(),
+            strict: options.strict,
             load_path: options.load_path,
             loading: Vec::new(),
             first_loaded: None,

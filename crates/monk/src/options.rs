@@ -50,6 +50,13 @@ impl Options {
         self
     }
 
+    /// Makes each warning an error, such as that for a write that is cut or dropped. A write whose text holds a
+    /// delimiter that would end its node is then an error too.
+    pub fn strict(mut self, on: bool) -> Self {
+        self.0.strict = on;
+        self
+    }
+
     /// Collects garbage as often as possible. This is very slow, and is for testing the runtime.
     pub fn gc_stress(mut self, on: bool) -> Self {
         self.0.gc_stress = on;

@@ -38,8 +38,7 @@ pub mod table {
         example(r#"($event-parse "8" "8")"#, raises = codes::NOT_EVENT))]
     fn parse(vm: &Vm, event: &RefCell<Event>, data: &[u8]) -> Result<()> {
         let left_over = event.borrow_mut().parse(data).map_err(|cause| Error::from_parse(cause, data))?;
-        left_over.into_iter().for_each(|warning| vm.warn(Error::from_parse(warning, data)));
-        Ok(())
+        left_over.map_or(Ok(()), |warning| vm.warn(Error::from_parse(warning, data)))
     }
 
     /// Empties `event`. Delimiters that were read from its data stay.
