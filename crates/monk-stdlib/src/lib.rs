@@ -13,6 +13,7 @@ mod exceptions;
 mod format;
 mod lists;
 mod loading;
+mod mainframe;
 mod numbers;
 mod output;
 mod pairs;
@@ -38,6 +39,8 @@ pub static TABLES: &[&[Builtin]] = &[
     format::table::BUILTINS,
     lists::table::BUILTINS,
     loading::table::BUILTINS,
+    mainframe::decimals::table::BUILTINS,
+    mainframe::ebcdic::table::BUILTINS,
     numbers::arithmetic::table::BUILTINS,
     numbers::binary::table::BUILTINS,
     numbers::comparison::table::BUILTINS,

@@ -16,6 +16,8 @@ const STEPS: &[&str] = &[
     r#"(string-append (number->string 12) (number->string 0.25) ~m%row.0)"#,
     r#"(regex "\^\[a-z\]\+" (string-substitute "a" "e" (string-trim ~m%row.1 " ")))"#,
     r#"(assoc (get ~m%row.1.1) '(("a" . 1) ("b" . 2)))"#,
+    r#"(IBMzoned->string (ebcdic->ascii (ascii->ebcdic (string->zoned ~m%row.0))))"#,
+    r#"(pacdec->string (string->IBMpacdec (IBMpacdec->string (string->pacdec ~m%row.0 5 2))) 2)"#,
     "(path-nodeclear ~m%row.1)",
 ];
 

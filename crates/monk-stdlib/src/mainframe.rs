@@ -1,0 +1,5 @@
+//! Text and numbers as mainframes store them.
+
+mod code_pages;
+pub mod decimals;
+pub mod ebcdic;

@@ -1,0 +1,245 @@
+//! Packed and zoned decimals, which are COBOL's `COMP-3` and signed `DISPLAY`.
+//!
+//! Numbers stay as digits throughout, so they have no limit and are never rounded.
+//!
+//! Invariant: every digit and sign is checked. Data that is no number, blanks and nulls included, is an error.
+
+use crate::checks::non_negative;
+use crate::scratch::{Str, build_string};
+use monk_runtime::{Error, Result, Vm, builtins};
+
+const OUT_OF_RANGE: u16 = 95;
+const NOT_NUMERIC: u16 = 137;
+
+const PLUS: u8 = 0xC;
+const MINUS: u8 = 0xD;
+const UNSIGNED: u8 = 0xF;
+/// The last digit of a zoned number with each sign, once it has been converted from EBCDIC as text.
+const WITH_PLUS: &[u8; 10] = b"{ABCDEFGHI";
+const WITH_MINUS: &[u8; 10] = b"}JKLMNOPQR";
+
+/// Reads the bytes of a number into room for its sign and digits. An error is the place of a wrong byte.
+type Decoder = fn(&[u8], &mut [u8]) -> std::result::Result<(), usize>;
+
+struct Layout {
+    name: &'static str,
+    /// The length of the sign and digits, for that many bytes.
+    text_length: fn(usize) -> usize,
+    decode: Decoder,
+}
+
+const PACKED: Layout = Layout { name: "packed", text_length: |bytes| 2 * bytes, decode: unpack };
+const ZONED: Layout = Layout { name: "zoned", text_length: |bytes| bytes + 1, decode: unzone };
+
+#[inline]
+fn digit(nibble: u8) -> Option<u8> {
+    (nibble < 10).then(|| b'0' + nibble)
+}
+
+#[inline]
+fn sign(nibble: u8) -> Option<u8> {
+    match nibble {
+        0xB | MINUS => Some(b'-'),
+        0xA.. => Some(b'+'),
+        _ => None,
+    }
+}
+
+#[inline]
+fn unpack(bytes: &[u8], text: &mut [u8]) -> std::result::Result<(), usize> {
+    let last = bytes.len() - 1;
+    for (place, (byte, pair)) in bytes.iter().zip(text[1..].chunks_exact_mut(2)).enumerate() {
+        (pair[0], pair[1]) = digit(byte >> 4).zip(digit(byte & 0xF)).ok_or(place)?;
+    }
+    (text[0], text[2 * last + 1]) = sign(bytes[last] & 0xF).zip(digit(bytes[last] >> 4)).ok_or(last)?;
+    Ok(())
+}
+
+/// The last byte tells whether the number is still in EBCDIC, where every sign has its high bit set.
+#[inline]
+fn unzone(bytes: &[u8], text: &mut [u8]) -> std::result::Result<(), usize> {
+    let (last, signed) = (bytes.len() - 1, bytes[bytes.len() - 1]);
+    let zero = if signed.is_ascii() { b'0' } else { UNSIGNED << 4 };
+    for (place, (byte, room)) in bytes[..last].iter().zip(&mut text[1..]).enumerate() {
+        *room = digit(byte.wrapping_sub(zero)).ok_or(place)?;
+    }
+    let among = |forms: &[u8; 10], sign| Some((sign, b'0' + forms.iter().position(|form| *form == signed)? as u8));
+    let sign_and_digit = match signed {
+        b'0'..=b'9' => Some((b'+', signed)),
+        0x80.. => sign(signed >> 4).zip(digit(signed & 0xF)),
+        _ => among(WITH_PLUS, b'+').or_else(|| among(WITH_MINUS, b'-')),
+    };
+    (text[0], text[last + 1]) = sign_and_digit.ok_or(last)?;
+    Ok(())
+}
+
+impl Layout {
+    /// `text` must have the length that [`Self::text_length`] gives.
+    #[inline(always)]
+    fn read(&self, bytes: &[u8], text: &mut [u8]) -> Result<()> {
+        if bytes.is_empty() {
+            return Err(Error::new(NOT_NUMERIC, format!("not a {} decimal: the data is empty", self.name)));
+        }
+        (self.decode)(bytes, text).map_err(|place| self.wrong_byte(place, bytes[place]))
+    }
+
+    #[cold]
+    fn wrong_byte(&self, place: usize, byte: u8) -> Error {
+        Error::new(NOT_NUMERIC, format!("not a {} decimal: byte {place} is {byte:02X}", self.name))
+    }
+
+    #[inline(always)]
+    fn with_every_digit(&self, vm: &Vm, bytes: &[u8]) -> Result<Str> {
+        let mut outcome = Ok(());
+        let text = vm.string_with((self.text_length)(bytes.len()), |text| {
+            outcome = self.read(bytes, text).inspect_err(|_| text.fill(0));
+        })?;
+        outcome.map(|()| Str(text))
+    }
+
+    /// With a point before the last `places` digits, and with no plus or zeros in front.
+    fn as_usually_written(&self, vm: &Vm, bytes: &[u8], places: usize) -> Result<Str> {
+        build_string(vm, |text| {
+            text.resize((self.text_length)(bytes.len()), 0);
+            self.read(bytes, text)?;
+            let too_many = || Error::new(OUT_OF_RANGE, format!("the number has fewer than {places} digits"));
+            let point = 1 + (text.len() - 1).checked_sub(places).ok_or_else(too_many)?;
+            let first = text[1..].iter().position(|digit| *digit != b'0').map(|zeros| 1 + zeros);
+            let kept_sign = usize::from(text[0] == b'-' && first.is_some());
+            if places > 0 {
+                text.insert(point, b'.');
+            }
+            let whole = first.filter(|first| *first < point);
+            text.drain(kept_sign..whole.unwrap_or(point));
+            if whole.is_none() {
+                text.insert(kept_sign, b'0');
+            }
+            Ok(())
+        })
+    }
+}
+
+/// A number in plain decimal, with at least one digit.
+struct Written<'a> {
+    is_negative: bool,
+    whole: &'a [u8],
+    fraction: &'a [u8],
+}
+
+impl<'a> Written<'a> {
+    fn read(text: &'a [u8]) -> Result<Self> {
+        let (is_negative, digits) = match text.trim_ascii() {
+            [sign @ (b'+' | b'-'), digits @ ..] => (*sign == b'-', digits),
+            digits => (false, digits),
+        };
+        let mut parts = digits.splitn(2, |byte| *byte == b'.');
+        let (whole, fraction) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+        if whole.len() + fraction.len() == 0 || !whole.iter().chain(fraction).all(u8::is_ascii_digit) {
+            return Err(Error::new(NOT_NUMERIC, "the text is not a number in plain decimal"));
+        }
+        Ok(Written { is_negative, whole, fraction })
+    }
+
+    fn read_integer(text: &'a [u8]) -> Result<Self> {
+        let number = Some(Written::read(text)?).filter(|number| number.fraction.is_empty());
+        number.ok_or_else(|| Error::new(NOT_NUMERIC, "the text has a fraction, for which there is no place"))
+    }
+
+    /// With exactly `before` and `after` digits around the point. Only zeros may be dropped.
+    fn packed(&self, vm: &Vm, before: usize, after: usize) -> Result<Str> {
+        let (excess, whole) = self.whole.split_at(self.whole.len().saturating_sub(before));
+        let (fraction, rest) = self.fraction.split_at(self.fraction.len().min(after));
+        if excess.iter().chain(rest).any(|digit| *digit != b'0') {
+            let message = format!("the number does not fit {before} digits before the point and {after} after it");
+            return Err(Error::new(OUT_OF_RANGE, message));
+        }
+        let packed = vm.string_with(before.saturating_add(after) / 2 + 1, |bytes| {
+            bytes.fill(0);
+            let sign_place = 2 * bytes.len() - 1;
+            bytes[sign_place / 2] = if self.is_negative { MINUS } else { PLUS };
+            for (place, digit) in (sign_place - after - whole.len()..).zip(whole.iter().chain(fraction)) {
+                bytes[place / 2] |= (digit - b'0') << if place % 2 == 0 { 4 } else { 0 };
+            }
+        });
+        packed.map(Str)
+    }
+}
+
+#[builtins]
+pub mod table {
+    use super::*;
+
+    /// The sign and every digit of the `packed` decimal. The signs B and D are negative, and A, C, E and F positive.
+    #[builtin(name = "IBMpacdec->string",
+        example(r#"(map IBMpacdec->string '("\x00\x98\x7D" "\x5F" "\x40\x1B"))"#, gives = r#"("-00987" "+5" "-401")"#),
+        example(r#"(IBMpacdec->string "\x40\x40")"#, raises = NOT_NUMERIC),
+        example(r#"(IBMpacdec->string "\x1A\x2C")"#, raises = NOT_NUMERIC),
+        example(r#"(IBMpacdec->string "")"#, raises = NOT_NUMERIC))]
+    fn from_ibm_packed(vm: &Vm, packed: &[u8]) -> Result<Str> {
+        PACKED.with_every_digit(vm, packed)
+    }
+
+    /// The sign and every digit of the `zoned` decimal, which may be in EBCDIC or have been converted as text.
+    #[builtin(name = "IBMzoned->string",
+        example(r#"(map IBMzoned->string '("070}" "8I" "66" "\xF0\xF4\xD2"))"#, gives = r#"("-0700" "+89" "+66" "-042")"#),
+        example(r#"(IBMzoned->string " 7A")"#, raises = NOT_NUMERIC),
+        example(r#"(IBMzoned->string "7\xC1")"#, raises = NOT_NUMERIC),
+        example(r#"(IBMzoned->string "7S")"#, raises = NOT_NUMERIC))]
+    fn from_ibm_zoned(vm: &Vm, zoned: &[u8]) -> Result<Str> {
+        ZONED.with_every_digit(vm, zoned)
+    }
+
+    /// The `packed` decimal as it is usually written, with a point before its last `places` digits.
+    #[builtin(name = "pacdec->string",
+        example(r#"(map pacdec->string '("\x00\x98\x7D" "\x00\x5D" "\x00\x0D" "\x12\x0C" "\x12\x0C") '(2 2 1 0 3))"#,
+            gives = r#"("-9.87" "-0.05" "0.0" "120" "0.120")"#),
+        example(r#"(pacdec->string "\x5C" 2)"#, raises = OUT_OF_RANGE))]
+    fn from_packed(vm: &Vm, packed: &[u8], places: i64) -> Result<Str> {
+        PACKED.as_usually_written(vm, packed, non_negative(1, places)?)
+    }
+
+    /// The `zoned` decimal as it is usually written.
+    #[builtin(
+        name = "zoned->string",
+        example(r#"(map zoned->string '("070}" "00{" "0B"))"#, gives = r#"("-700" "0" "2")"#)
+    )]
+    fn from_zoned(vm: &Vm, zoned: &[u8]) -> Result<Str> {
+        ZONED.as_usually_written(vm, zoned, 0)
+    }
+
+    /// The integer that `text` spells as a packed decimal, with every digit, and with the sign C or D.
+    #[builtin(name = "string->IBMpacdec",
+        example(r#"(map string->IBMpacdec '("-414" "0072" "+4"))"#, gives = r#"("AM" "\x00\x07," "L")"#),
+        example(r#"(string->IBMpacdec "4.5")"#, raises = NOT_NUMERIC))]
+    fn to_ibm_packed(vm: &Vm, text: &[u8]) -> Result<Str> {
+        let number = Written::read_integer(text)?;
+        number.packed(vm, number.whole.len(), 0)
+    }
+
+    /// The number that `text` spells as a packed decimal, with room for that many digits `before` and `after` the
+    /// point. A number that would lose a digit other than 0 is an error.
+    #[builtin(name = "string->pacdec",
+        example(r#"(IBMpacdec->string (string->pacdec "-7.5" 4 2))"#, gives = r#""-0000750""#),
+        example(r#"(IBMpacdec->string (string->pacdec "007.500" 1 2))"#, gives = r#""+750""#),
+        example(r#"(string->pacdec "17.5" 1 2)"#, raises = OUT_OF_RANGE),
+        example(r#"(string->pacdec "7.125" 1 2)"#, raises = OUT_OF_RANGE))]
+    fn to_packed(vm: &Vm, text: &[u8], before: i64, after: i64) -> Result<Str> {
+        Written::read(text)?.packed(vm, non_negative(1, before)?, non_negative(2, after)?)
+    }
+
+    /// The integer that `text` spells as a zoned decimal in ASCII, which `ascii->ebcdic` makes the mainframe's own.
+    #[builtin(name = "string->IBMzoned", alias = "string->zoned",
+        example(r#"(map string->IBMzoned '("-070" "+89"))"#, gives = r#"("07}" "8I")"#),
+        example(r#"(string->IBMzoned "-")"#, raises = NOT_NUMERIC))]
+    fn to_zoned(vm: &Vm, text: &[u8]) -> Result<Str> {
+        let Written { is_negative, whole, .. } = Written::read_integer(text)?;
+        let forms = if is_negative { WITH_MINUS } else { WITH_PLUS };
+        let zoned = vm.string_with(whole.len(), |zoned| {
+            zoned.copy_from_slice(whole);
+            if let Some(last) = zoned.last_mut() {
+                *last = forms[usize::from(*last - b'0')];
+            }
+        });
+        zoned.map(Str)
+    }
+}
