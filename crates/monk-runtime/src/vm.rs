@@ -15,7 +15,7 @@ use monk_syntax::{Datum, Sources, read_all};
 use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId};
 use std::cell::{Cell, OnceCell, RefCell};
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -28,6 +28,10 @@ pub struct Options {
     pub load_path: Vec<PathBuf>,
     /// Where `display` writes.
     pub output: Box<dyn Write>,
+    /// Where the error, warning and debug ports write.
+    pub error_output: Box<dyn Write>,
+    /// What the standard input port reads.
+    pub input: Box<dyn Read>,
 }
 
 impl Default for Options {
@@ -38,6 +42,8 @@ impl Default for Options {
             strict: false,
             load_path: Vec::new(),
             output: Box::new(std::io::stdout()),
+            error_output: Box::new(std::io::stderr()),
+            input: Box::new(std::io::stdin()),
         }
     }
 }
@@ -68,6 +74,8 @@ pub struct Vm {
     pub(crate) loading: Vec<PathBuf>,
     pub(crate) first_loaded: Option<PathBuf>,
     output: RefCell<Box<dyn Write>>,
+    error_output: RefCell<Box<dyn Write>>,
+    input: RefCell<Box<dyn Read>>,
     library_state: OnceCell<Box<State>>,
 }
 
@@ -93,6 +101,8 @@ impl Vm {
             loading: Vec::new(),
             first_loaded: None,
             output: RefCell::new(options.output),
+            error_output: RefCell::new(options.error_output),
+            input: RefCell::new(options.input),
             library_state: OnceCell::new(),
         };
         tables.iter().copied().flatten().for_each(|builtin| vm.add_builtin(builtin));
@@ -171,6 +181,22 @@ impl Vm {
 
     pub fn kept(&self, handle: Handle) -> Value {
         self.handles.borrow()[handle.0].get()
+    }
+
+    pub fn replace_kept(&self, handle: Handle, value: Value) {
+        self.handles.borrow()[handle.0].set(value);
+    }
+
+    /// What was displayed, such as a prompt, is flushed first.
+    pub fn read_input(&self, room: &mut [u8]) -> std::io::Result<usize> {
+        self.output.borrow_mut().flush()?;
+        self.input.borrow_mut().read(room)
+    }
+
+    /// What was displayed is flushed first, so that both keep their order where they lead to one place.
+    pub fn write_error_output(&self, bytes: &[u8]) -> Result<()> {
+        self.flush_output()?;
+        self.error_output.borrow_mut().write_all(bytes).map_err(|error| Error::from_output(&error))
     }
 
     pub fn write_output(&self, bytes: &[u8]) -> Result<()> {

@@ -30,3 +30,8 @@ pub fn prepared<T: 'static>(vm: &Vm, key: &[u8], prepare: impl FnOnce() -> Resul
     entries.insert(key.into(), new.clone());
     Ok(new)
 }
+
+/// Drops each `T` that `is_stale`, so that it is prepared again.
+pub fn forget<T: 'static>(vm: &Vm, is_stale: impl Fn(&T) -> bool) {
+    vm.state::<Cache<T>>().0.borrow_mut().retain(|_, entry| !is_stale(entry));
+}

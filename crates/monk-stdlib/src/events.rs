@@ -16,9 +16,9 @@ macro_rules! with_event {
     };
 }
 
-mod code_file;
 pub mod definitions;
 pub mod lookup;
 pub mod maps;
 pub mod nodes;
 pub mod paths;
+pub mod stamps;

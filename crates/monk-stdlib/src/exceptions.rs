@@ -29,6 +29,19 @@ pub mod table {
         Err(Error::new(ABORTED, message.unwrap_or_default()))
     }
 
+    /// Raises `Exception-Abort`, to refuse an event.
+    #[builtin(name = "fail_translation", alias = "fail_id", example("(fail_translation)", raises = ABORTED))]
+    fn fail() -> Result<()> {
+        Err(Error::new(ABORTED, "the rules refuse this event"))
+    }
+
+    /// As `fail_translation`, unless `condition` is `#f`.
+    #[builtin(name = "fail_translation_if", alias = "fail_id_if", example("(fail_translation_if 0)", raises = ABORTED),
+        example("(fail_translation_if #f) 'passed", gives = "passed"))]
+    fn fail_if(condition: Value) -> Result<()> {
+        if condition.is_true() { fail() } else { Ok(()) }
+    }
+
     /// The name of the exception that is being handled, or `Exception-None`.
     #[builtin(
         name = "exception-symbol",

@@ -7,11 +7,11 @@ mod number;
 
 use crate::numbers::conversion::truncated;
 use crate::scratch::{Str, build_string};
+use crate::time::{NOT_TIME, Time, USUAL_FORMAT};
 use directive::Directive;
 use monk_runtime::{Error, Number, Result, Style, Value, Vm, builtins, codes};
 use monk_syntax::{parse_number, write_string_literal};
 
-const NOT_TIME: u16 = 59;
 const BAD_FORMAT: u16 = 69;
 const NOT_NUMERIC: u16 = 137;
 
@@ -31,6 +31,11 @@ impl Subject<'_> {
         };
         let kind = || kind.map_or("text that spells none", |value| vm.describe(value));
         number.ok_or_else(|| Error::new(NOT_NUMERIC, format!("the format needs a number, not {}", kind())))
+    }
+
+    fn time(self, vm: &Vm) -> Result<&Time> {
+        let time = if let Subject::Other(value) = self { vm.as_foreign(value) } else { None };
+        time.ok_or_else(|| Error::new(NOT_TIME, "the format needs a time"))
     }
 
     fn print(self, vm: &Vm, style: Style, out: &mut Vec<u8>) -> Result<()> {
@@ -73,7 +78,10 @@ pub fn write_formatted<'a>(
                 out.truncate(directive.precision.map_or(usize::MAX, |most| start + most));
                 directive.pad(out, start, None);
             }
-            b't' | b'[' => return Err(Error::new(NOT_TIME, "the format needs a time")),
+            b't' => {
+                next()?.time(vm)?.write(directive.time_format.unwrap_or(USUAL_FORMAT), out);
+                directive.pad(out, start, None);
+            }
             _ => {
                 let shown = directive.conversion.escape_ascii();
                 return Err(Error::new(BAD_FORMAT, format!("%{shown} is not a directive of a format")));
@@ -92,12 +100,16 @@ pub mod table {
     /// A directive is `%`, any of the flags `-`, `+`, space, `0` and `#`, a width, a point and a precision, and a
     /// letter. They act as in C, and `*` takes a width or precision from the values. The letters are `d` or `i`,
     /// `b`, `o` and `x` for integers; `f` and `e` for reals; `s` or `a` for any object as `display` prints it, and
-    /// `S` or `A` as `write-exp` does; and `n` for the number of bytes so far. `%%` is a percent sign.
+    /// `S` or `A` as `write-exp` does; `t` for a time, which may follow a format of `strftime` in brackets; and `n` for
+    /// the number of bytes so far. `%%` is a percent sign.
     #[builtin(name = "format", example(r#"(format "%-4s|%03d|%6.2f%%" 'bed "7" 2.675)"#, gives = r#""bed |007|  2.67%""#),
         example(r#"(format "%+.3d %X %b %.0d." 5.9 -255 5 0)"#, gives = r#""+005 -FF 101 .""#),
         example(r#"(format "%.1e %#.0E %#.0f %05f" -0.00125 1e100 2.5 1e999)"#, gives = r#""-1.3e-03 1.E+100 2.   inf""#),
         example(r#"(format "%*d|%.*s|%S|%n" -3 1 2 "abc" #\x)"#, gives = r#""1  |ab|#\\x|11""#),
         example(r#"(string-length (format "%.70000f%.70000e" 0.1 0.1))"#, gives = "140008"),
+        example(r#"(let ((noon (mktime 124 1 29 12 0 0))) (format "%7[%H.%M]t|%t" noon noon))"#,
+            gives = r#""  12.00|Thu Feb 29 12:00:00 2024""#),
+        example(r#"(format "%t" "20240229")"#, raises = NOT_TIME), example(r#"(format "%[%Y" (time))"#, raises = BAD_FORMAT),
         example(r#"(format "%d" "seven")"#, raises = NOT_NUMERIC), example(r#"(format "%d %d" 1)"#, raises = codes::TOO_FEW),
         example(r#"(format "%99999999999999999999999d" 1)"#, raises = BAD_FORMAT),
         example(r#"(format "100%" 1)"#, raises = BAD_FORMAT))]

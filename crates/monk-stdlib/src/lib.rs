@@ -10,18 +10,20 @@ mod control;
 mod equivalence;
 mod events;
 mod exceptions;
+mod files;
 mod format;
 mod lists;
 mod loading;
 mod mainframe;
 mod numbers;
-mod output;
 mod pairs;
 mod patterns;
+mod ports;
 mod scratch;
 mod sequences;
 mod strings;
 mod symbols;
+mod time;
 mod vectors;
 
 use monk_runtime::builtin::Builtin;
@@ -35,7 +37,9 @@ pub static TABLES: &[&[Builtin]] = &[
     events::maps::table::BUILTINS,
     events::nodes::table::BUILTINS,
     events::paths::table::BUILTINS,
+    events::stamps::table::BUILTINS,
     exceptions::table::BUILTINS,
+    files::table::BUILTINS,
     format::table::BUILTINS,
     lists::table::BUILTINS,
     loading::table::BUILTINS,
@@ -46,15 +50,20 @@ pub static TABLES: &[&[Builtin]] = &[
     numbers::comparison::table::BUILTINS,
     numbers::conversion::table::BUILTINS,
     numbers::real::table::BUILTINS,
-    output::table::BUILTINS,
     pairs::nested::BUILTINS,
     pairs::table::BUILTINS,
     patterns::table::BUILTINS,
+    ports::input::table::BUILTINS,
+    ports::opening::table::BUILTINS,
+    ports::output::table::BUILTINS,
+    ports::positions::table::BUILTINS,
+    ports::properties::table::BUILTINS,
     sequences::table::BUILTINS,
     strings::basic::table::BUILTINS,
     strings::checksums::table::BUILTINS,
     strings::comparison::table::BUILTINS,
     strings::search::table::BUILTINS,
     symbols::table::BUILTINS,
+    time::table::BUILTINS,
     vectors::table::BUILTINS,
 ];

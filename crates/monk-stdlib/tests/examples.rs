@@ -27,7 +27,9 @@ fn builtins() -> impl Iterator<Item = &'static Builtin> {
 /// What happened instead, if `example` does not hold.
 fn failure(example: &Example, gc_stress: bool) -> Option<String> {
     let output = Captured::default();
-    let mut vm = Vm::new(TABLES, Options { gc_stress, output: Box::new(output.clone()), ..Options::default() });
+    let (error_output, input) = (Box::new(std::io::sink()), Box::new(std::io::empty()));
+    let options = Options { gc_stress, output: Box::new(output.clone()), error_output, input, ..Options::default() };
+    let mut vm = Vm::new(TABLES, options);
     let (expected, found) = match (vm.eval_source("example", example.source.as_bytes()), &example.outcome) {
         (Err(error), Outcome::Raises(code)) if error.code == *code => return None,
         (Err(error), _) => return Some(vm.report(&error)),
@@ -44,6 +46,8 @@ fn failure(example: &Example, gc_stress: bool) -> Option<String> {
 
 #[test]
 fn every_example_holds() {
+    let folder = tempfile::TempDir::new().unwrap();
+    std::env::set_current_dir(folder.path()).unwrap();
     let mut failures = Vec::new();
     for example in builtins().flat_map(|builtin| builtin.examples) {
         let found = failure(example, false).or_else(|| failure(example, true));

@@ -2,6 +2,7 @@
 
 use monk_runtime::{Options, Value, Vm};
 use monk_stdlib::TABLES;
+use std::io::sink;
 
 const ARGUMENTS: &str = r#"
 (define nodes '(r ON 1 1 und und und -1 (a ON 0 2 und und und -1)))
@@ -13,6 +14,7 @@ const ARGUMENTS: &str = r#"
 (vector 0 1 -1 3 9223372036854775807 -9223372036854775808 -0.5 1e300 1e999 (- 1e999 1e999) (number->uint -5000000000)
         "" (string-copy "2") "%*.*e" "%s" "\xFF\(" #\a (integer->char 70000) 'word :key #f
         '() (list 2 1) '(1 . 2) '(#\a) '(("2" "3")) '(("|")) nodes ring nest (vector) car (lambda all all)
+        (open-input-string "1|2\n") (open-output-string) (open-random-access-file "both") (current-input-port) (time)
         m ~m ~m%r.a ~m%r.a[0]:1,3 ~m%r.a[9] ~m%r.none %r.0 '~m%r.a '~unbound%r)"#;
 
 /// For each number of arguments, at most this many choices are tried.
@@ -20,10 +22,14 @@ const TRIES: usize = 2000;
 
 #[test]
 fn no_builtin_panics_or_belies_its_type() {
+    // The arguments name files too.
+    let folder = tempfile::TempDir::new().unwrap();
+    std::env::set_current_dir(folder.path()).unwrap();
     let mut random = fastrand::Rng::with_seed(1);
     for builtin in TABLES.iter().copied().flatten() {
         let signature = &builtin.signature;
-        let mut vm = Vm::new(TABLES, Options { output: Box::new(std::io::sink()), ..Options::default() });
+        let (output, error_output, input) = (Box::new(sink()), Box::new(sink()), Box::new(&b"typed\n"[..]));
+        let mut vm = Vm::new(TABLES, Options { output, error_output, input, ..Options::default() });
         let pool = vm.eval_source("arguments", ARGUMENTS.as_bytes()).unwrap();
         let (size, pool) = (vm.as_vector(pool).unwrap().length(), vm.keep(pool));
         for count in signature.required..=signature.most.unwrap_or(signature.required + 2) {

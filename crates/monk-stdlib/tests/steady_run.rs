@@ -18,6 +18,8 @@ const STEPS: &[&str] = &[
     r#"(assoc (get ~m%row.1.1) '(("a" . 1) ("b" . 2)))"#,
     r#"(IBMzoned->string (ebcdic->ascii (ascii->ebcdic (string->zoned ~m%row.0))))"#,
     r#"(pacdec->string (string->IBMpacdec (IBMpacdec->string (string->pacdec ~m%row.0 5 2))) 2)"#,
+    r#"(file-lookup "b,bee" "codes")"#,
+    r#"(timestamp ~m%row.4 "%Y%m%d%H%M%S") (uniqueid ~m%row.5)"#,
     "(path-nodeclear ~m%row.1)",
 ];
 

@@ -1,9 +1,8 @@
 //! Translating text by a table on its way into a node.
 
-use super::code_file::CodeFile;
 use super::nodes::put;
-use crate::cache::prepared;
 use crate::checks::{ended_properly, must_be};
+use crate::files::table_file;
 use crate::patterns::compiled;
 use crate::scratch::with_buffer;
 use monk_runtime::{Error, Path, Result, Value, Vm, builtins, codes};
@@ -105,7 +104,7 @@ pub mod table {
     /// As `list-lookup`, with the entries in a `file` of lines `from,to`. The default has `%default%` or nothing
     /// before its comma. A backslash makes a comma, a backslash or a line break part of the text.
     ///
-    /// The file is found as by `load`, and is read only when it is first named.
+    /// The file is found as by `load`, and is read again only after rules have written it through a port.
     #[builtin(name = "data-map",
         example(with_event!(r#"(data-map "U" ~m%PID.note "no/such/codes.map" "" "")"#), raises = codes::CANNOT_OPEN))]
     fn data_map(
@@ -116,9 +115,9 @@ pub mod table {
         format: Option<&[u8]>,
         trim: Option<&[u8]>,
     ) -> Result<()> {
-        let codes = prepared(vm, file, || Ok(CodeFile::read(&vm.read_file(&vm.find_file(file)?)?)))?;
+        let table = table_file(vm, file)?;
         let missing = || format!("\"{}\" has no entry for the data, and no default", file.escape_ascii());
-        let found = codes.find(trimmed(source, trim)).ok_or_else(|| Error::new(NOT_FOUND, missing()))?;
+        let found = table.codes().find(trimmed(source, trim)).ok_or_else(|| Error::new(NOT_FOUND, missing()))?;
         put(vm, found, destination, format)
     }
 

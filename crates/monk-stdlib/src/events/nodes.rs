@@ -8,10 +8,21 @@ use monk_syntax::strip_end;
 
 const NOT_TEXT: u16 = 117;
 
+#[inline]
+pub fn is_blank(format: &[u8]) -> bool {
+    format.iter().all(|byte| *byte == b' ')
+}
+
+/// `format`, unless it leaves text as it is.
+#[inline]
+pub fn effective(format: Option<&[u8]>) -> Option<&[u8]> {
+    format.filter(|format| *format != b"%s" && !is_blank(format))
+}
+
 /// Writes `text` to `destination`, through `format` unless that is blank.
 #[inline]
 pub fn put(vm: &Vm, text: &[u8], destination: Path, format: Option<&[u8]>) -> Result<()> {
-    match format.filter(|format| *format != b"%s" && format.iter().any(|byte| *byte != b' ')) {
+    match effective(format) {
         None => destination.write(text),
         Some(format) => with_buffer(vm, |formatted| {
             write_formatted(vm, format, std::iter::once(Ok(Subject::Text(text))), formatted)?;

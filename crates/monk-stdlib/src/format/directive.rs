@@ -7,7 +7,7 @@ use monk_runtime::{Error, Result};
 const WIDEST: u64 = 9_999_999;
 
 #[derive(Default)]
-pub struct Directive {
+pub struct Directive<'a> {
     is_left_aligned: bool,
     pads_with_zeros: bool,
     /// What stands before a number that is not negative.
@@ -15,6 +15,7 @@ pub struct Directive {
     pub keeps_point: bool,
     width: usize,
     pub precision: Option<usize>,
+    pub time_format: Option<&'a [u8]>,
     pub conversion: u8,
 }
 
@@ -39,10 +40,10 @@ fn read_size(format: &mut &[u8], next_value: &mut impl FnMut() -> Result<i64>) -
     Ok(size)
 }
 
-impl Directive {
+impl<'a> Directive<'a> {
     /// Takes what follows a percent sign off `format`. `next_value` gives what a `*` stands for.
     #[inline]
-    pub fn read(format: &mut &[u8], mut next_value: impl FnMut() -> Result<i64>) -> Result<Directive> {
+    pub fn read(format: &mut &'a [u8], mut next_value: impl FnMut() -> Result<i64>) -> Result<Self> {
         let mut directive = Directive::default();
         while let Some(flag) = take(format, |byte| matches!(byte, b'-' | b'0' | b'#' | b'+' | b' ')) {
             match flag {
@@ -62,6 +63,10 @@ impl Directive {
         // Rules written by C programmers give sizes of types, which mean nothing here.
         while take(format, |byte| matches!(byte, b'h' | b'l' | b'L')).is_some() {}
         let unfinished = || Error::new(BAD_FORMAT, "the format ends inside a directive");
+        if let [b'[', rest @ ..] = *format {
+            let end = rest.iter().position(|byte| *byte == b']').ok_or_else(unfinished)?;
+            (directive.time_format, *format) = (Some(&rest[..end]), &rest[end + 1..]);
+        }
         directive.conversion = *format.split_off_first().ok_or_else(unfinished)?;
         Ok(directive)
     }

@@ -49,6 +49,33 @@ pub mod table {
         memmem::find(text, part)
     }
 
+    /// Whether `part` stands anywhere in `text`.
+    #[builtin(
+        name = "string-contains?",
+        example(r#"(map string-contains? '("ORU^R01" "ORU") '("^R" "^R"))"#, gives = "(#t #f)")
+    )]
+    fn contains(text: &[u8], part: &[u8]) -> bool {
+        index(part, text).is_some()
+    }
+
+    /// Whether `text` starts with `part`.
+    #[builtin(
+        name = "string-begins-with?",
+        example(r#"(map string-begins-with? '("ZPD" "PDZ") '("Z" "Z"))"#, gives = "(#t #f)")
+    )]
+    fn begins_with(text: &[u8], part: &[u8]) -> bool {
+        text.starts_with(part)
+    }
+
+    /// Whether `text` ends with `part`.
+    #[builtin(
+        name = "string-ends-with?",
+        example(r#"(map string-ends-with? '("ZPD" "PDZ") '("Z" "Z"))"#, gives = "(#f #t)")
+    )]
+    fn ends_with(text: &[u8], part: &[u8]) -> bool {
+        text.ends_with(part)
+    }
+
     /// `text` with `new` wherever `old` stands. An empty `old` stands nowhere.
     #[builtin(
         name = "string-substitute",

@@ -1,10 +1,8 @@
 //! The files of `data-map`.
 
-use monk_syntax::decode;
 use rustc_hash::FxHashMap;
 
 const DEFAULT_KEY: &[u8] = b"%default%";
-const DOS_END_OF_FILE: &[u8] = b"\x1A";
 
 #[derive(Default)]
 pub struct CodeFile {
@@ -33,13 +31,7 @@ fn read_field(rest: &mut &[u8], ends: &[u8]) -> (Box<[u8]>, Option<u8>) {
 
 impl CodeFile {
     /// Of two lines with one key the first holds. A line without a comma is no entry.
-    pub fn read(bytes: &[u8]) -> CodeFile {
-        let mut decoded = decode(bytes).to_vec();
-        // Where lines end in LF a CR may be data, as in an HL7 segment.
-        if !decoded.contains(&b'\n') {
-            decoded.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-        }
-        let mut text = decoded.strip_suffix(DOS_END_OF_FILE).unwrap_or(&decoded);
+    pub fn read(mut text: &[u8]) -> CodeFile {
         let mut file = CodeFile::default();
         while !text.is_empty() {
             if let (key, Some(b',')) = read_field(&mut text, b",\n") {
@@ -71,16 +63,6 @@ mod tests {
             assert_eq!(found(file, key).as_deref(), Some(value));
         }
         assert_eq!(found(file, "note"), None);
-    }
-
-    #[test]
-    fn a_file_reads_the_same_however_it_was_saved() {
-        for file in
-            [&b"\xEF\xBB\xBFa,1\r\nb,2"[..], b"a,1\rb,2\r", b"a,1\nb,2\x1A", b"\xFF\xFEa\0,\x001\0\n\0b\0,\x002\0"]
-        {
-            let file = CodeFile::read(file);
-            assert_eq!((file.find(b"a"), file.find(b"b")), (Some(&b"1"[..]), Some(&b"2"[..])));
-        }
     }
 
     #[test]

@@ -1,0 +1,107 @@
+//! Ports: files, strings and the standard streams, read and written as bytes.
+
+pub mod input;
+pub mod opening;
+pub mod output;
+pub mod positions;
+pub mod properties;
+mod stream;
+
+use monk_runtime::builtin::FromArgument;
+use monk_runtime::{Error, Foreign, Handle, Result, Value, Vm};
+use std::cell::{OnceCell, RefCell, RefMut};
+use stream::Stream;
+
+const NOT_STRING_PORT: u16 = 24;
+const NOT_INPUT_PORT: u16 = 61;
+const NOT_OUTPUT_PORT: u16 = 62;
+const NOT_PORT: u16 = 136;
+const CLOSED: u16 = 138;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Input,
+    Output,
+    Append,
+    RandomAccess,
+    InputString,
+    OutputString,
+    Debug,
+}
+
+impl Kind {
+    fn reads(self) -> bool {
+        matches!(self, Kind::Input | Kind::RandomAccess | Kind::InputString)
+    }
+
+    fn writes(self) -> bool {
+        !matches!(self, Kind::Input | Kind::InputString)
+    }
+
+    fn is_string(self) -> bool {
+        matches!(self, Kind::InputString | Kind::OutputString)
+    }
+}
+
+pub struct Port {
+    kind: Kind,
+    /// `None` once it is closed.
+    stream: RefCell<Option<Stream>>,
+    callback: OnceCell<Handle>,
+}
+
+impl Port {
+    fn make(vm: &Vm, kind: Kind, stream: Stream) -> Value {
+        vm.foreign(Port { kind, stream: RefCell::new(Some(stream)), callback: OnceCell::new() })
+    }
+
+    fn stream(&self) -> Result<RefMut<'_, Stream>> {
+        RefMut::filter_map(self.stream.borrow_mut(), Option::as_mut)
+            .map_err(|_| Error::new(CLOSED, "the port is closed"))
+    }
+}
+
+impl Foreign for Port {
+    fn describe(&self) -> String {
+        let kind = match self.kind {
+            Kind::Input => "Input",
+            Kind::Output => "Output",
+            Kind::Append => "Append",
+            Kind::RandomAccess => "RandomAccess",
+            Kind::InputString => "InputString",
+            Kind::OutputString => "OutputString",
+            Kind::Debug => "Debug",
+        };
+        format!("#{{{kind}-port}}")
+    }
+
+    fn held_bytes(&self) -> usize {
+        self.stream.borrow().as_ref().map_or(0, Stream::weight)
+    }
+}
+
+/// Declares the type of an argument that is a port of some kinds.
+macro_rules! port_argument {
+    ($name:ident, $code:ident, $wanted:literal, $fits:expr) => {
+        #[derive(Clone, Copy)]
+        pub struct $name<'a>(&'a Port);
+
+        impl<'vm> FromArgument<'vm, '_> for $name<'vm> {
+            fn from_argument(vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
+                let value = arguments[position];
+                let port = vm.as_foreign(value).filter(|port: &&Port| $fits(port.kind));
+                port.map($name).ok_or_else(|| vm.bad_argument($code, position, $wanted, value))
+            }
+        }
+    };
+}
+
+port_argument!(AnyPort, NOT_PORT, "a port", |_| true);
+port_argument!(InputPort, NOT_INPUT_PORT, "an input port", Kind::reads);
+port_argument!(OutputPort, NOT_OUTPUT_PORT, "an output port", Kind::writes);
+port_argument!(StringPort, NOT_STRING_PORT, "a string port", Kind::is_string);
+
+/// Writes to `port`, or without one to the machine's output.
+pub fn write_to(vm: &Vm, port: Option<OutputPort>, bytes: &[u8]) -> Result<()> {
+    port.map_or_else(|| vm.write_output(bytes), |port| port.0.stream()?.write(vm, bytes))
+}
