@@ -97,17 +97,64 @@ fn a_title_is_a_warning_and_stray_bytes_are_a_failure() {
 }
 
 #[test]
-fn what_cannot_be_read_rightly_is_refused() {
-    let big5 = [&b"MSH|^~\\&||||||||||||||||BIG-5\rPID|\xA5|\r"[..], b"MSH|^~\\&\rPID|\xC5\r"].concat();
+fn what_cannot_be_read_rightly_has_a_message_that_names_the_cause() {
+    let big5 = [&b"MSH|^~\\&||||||||||||||||BIG-5\rPID|\xA5\r"[..], b"MSH|^~\\&\rPID|\xC5\r"].concat();
+    let sandbox = Sandbox::new().with("r.tsc", IDENTITY).with("x12", "ISA*00*").with("big5", big5);
     let sandbox =
-        Sandbox::new().with("r.tsc", IDENTITY).with("x12", "ISA*00*").with("big5", big5).with("cut", "\x0BMSH|a");
-    sandbox.run("translate r.tsc x12 big5 cut").check(expect![[r#"
+        sandbox.with("cut", "\x0BMSH|a").with("edi", "UNB+UNOA:3'UNH+1'").with("wide", b"\xFF\xFE\0\0a\0\0\0");
+    sandbox.run("translate r.tsc x12 edi big5 cut wide").check(expect![[r#"
         status 1
         stdout "MSH|^~\\&\rPID|\xc5\r"
-        error: cannot read x12: it looks like X12, for which there is no framing; --framing whole passes it on as one event
-        error: big5, event 1, byte 0: MSH-18 names Big5, whose characters can hold delimiter bytes and are not decoded; convert the message to UTF-8 and change MSH-18
+        error: x12, event 1, byte 0: the interchange is cut short: the input ends before a whole IEA segment
+        error: edi, event 1, byte 0: the interchange is cut short: the input ends before a whole UNZ segment
+        error: big5, event 1, byte 0: byte 34 (0xA5) starts no character of Big5
         error: cut, event 1, byte 1: the MLLP frame is cut short: it has no end byte 0x1C
+        error: cannot read wide: it is UTF-32; save it as UTF-8 or UTF-16
     "#]]);
+    sandbox.run_once("translate r.tsc x12 --framing fixed:4").check(expect![[r#"
+        status 1
+        stdout "ISA*\n"
+        error: x12, event 2, byte 4: the last record is cut short: it has 3 of 4 bytes
+    "#]]);
+    sandbox.with("rdw", "\0\x05\0\0a\0\0\x01\0b").run_once("translate r.tsc rdw --framing rdw").check(expect![[r#"
+        status 1
+        stdout "a\n"
+        error: rdw, byte 5: 5 bytes belong to no event: the record descriptor 0x00000100 does not start with a big-endian length that counts its own 4 bytes
+    "#]]);
+}
+
+#[test]
+fn each_framing_has_its_name() {
+    for (framing, input) in [
+        ("csv", "\"a\nb\"\r\nc"),
+        ("fixed:5", "\"a\nb\"c\n\n\n\n"),
+        ("rdw", "\0\x09\0\0\"a\nb\"\0\x05\0\0c"),
+        (r"delimiter::\x1E", "\"a\nb\":\x1Ec"),
+    ] {
+        let sandbox = Sandbox::new().with("r.tsc", r#"(define (r e) (substring e 0 (min 3 (string-length e))))"#);
+        let output =
+            sandbox.with("in", input).run_once(&format!("translate r.tsc in --framing {framing} --terminator ;"));
+        assert_eq!(output.quiet_output().replace('\n', ""), "\"a;c;", "{framing}");
+    }
+}
+
+#[test]
+fn an_interchange_saved_another_way_gives_the_same_result() {
+    let x12 = "ISA*00*          *00*          *ZZ*ASPEN          *ZZ*YEW            *240117*0830*^*00501*000000007*0*T*:~\
+               GS*PO*A*Y~ST*850*1~N1*ST*MÜLLER~SE*3*1~GE*1*1~IEA*1*000000007~";
+    let edifact =
+        "UNA:+.? 'UNB+UNOC:3+ASPEN+YEW+240117:0830+7'UNH+1+ORDERS:D:96A:UN'NAD+ST+++O?'MÜLLER'UNT+3+1'UNZ+1+7'";
+    for (framing, clean) in [("x12", x12), ("edifact", edifact)] {
+        let characters: Vec<char> = clean.chars().collect();
+        let lines: String = characters.chunks(40).flat_map(|line| line.iter().chain(&['\n'])).collect();
+        for variant in saved_again(&lines, '\n') {
+            let sandbox = Sandbox::new().with("r.tsc", IDENTITY).with("in", variant);
+            for framing in ["auto", framing] {
+                let output = sandbox.run_once(&format!("translate r.tsc in --framing {framing}")).quiet_output();
+                assert_eq!(output, format!("{clean}\n"));
+            }
+        }
+    }
 }
 
 #[test]

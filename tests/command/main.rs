@@ -1,8 +1,10 @@
 //! Runs the `monk` binary as a user does.
 
+mod encodings;
 mod examples;
 mod inputs;
 mod programs;
+mod rejects;
 mod sandbox;
 mod translate;
 #[path = "../../benches/workloads/mod.rs"]

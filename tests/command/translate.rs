@@ -127,8 +127,13 @@ fn a_warning_is_printed_once_and_counted_each_time() {
         4 |         (define (r event) ($event-clear out) (copy event ~out%row.a[5] "") event)
           |                                              ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^
           input:    in, event 1, byte 0
+        note: r.tsc:4:46 warned 3 times in all
     "#]]);
     assert_eq!(sandbox.json("s")["warnings"], 3);
+
+    let strict = sandbox.run(&format!("{LINES} --strict --dialect monk"));
+    assert_eq!((strict.status, &strict.stdout[..]), (1, &b""[..]));
+    assert_eq!(strict.stderr.matches("MONKEXCEPT:0123").count(), 3, "{}", strict.stderr);
 }
 
 #[test]
@@ -200,9 +205,22 @@ fn loaded_files_are_found_beside_the_rules_and_along_the_load_path() {
 
 #[test]
 fn wrong_usage_has_status_2() {
-    for words in
-        ["--framing x", "--jit x", "--max-event-size 0", "--max-event-size 1PB", r"--terminator \q", "--unknown"]
-    {
+    for words in [
+        "--framing x",
+        "--framing fixed:0",
+        "--framing delimiter:",
+        "--framing lines:1",
+        "--encoding x",
+        "--output-encoding x",
+        "--encoding UTF-16 --framing rdw",
+        r"--encoding GBK --framing delimiter:\xA7",
+        "--dialect x",
+        "--jit x",
+        "--max-event-size 0",
+        "--max-event-size 1PB",
+        r"--terminator \q",
+        "--unknown",
+    ] {
         let Run { status, stdout, stderr } = sandbox(PICKY, "a").run_once(&format!("translate r.tsc in {words}"));
         assert!(
             status == 2 && stdout.is_empty() && stderr.contains(words.split(' ').next().unwrap()),

@@ -1,8 +1,18 @@
-//! The steps in which a framing walks its input, and the two framings that are
-//! too small for a file of their own.
+//! The steps in which a framing walks its input.
 //!
 //! A framing only says what the next bytes are. Numbering, the size limit and
 //! reports are the framer's job, so they are the same for all.
+//!
+//! Invariant: a framing keeps no position between steps but [`View::scanned`],
+//! since the start of an event that is too long is gone by the next step.
+
+use crate::csv::Csv;
+use crate::edits::Edits;
+use crate::hl7::Hl7;
+use crate::interchange::{Interchanges, Standard};
+use crate::mllp::Mllp;
+use crate::records::{self, Delimited, Fixed, Variable};
+use crate::{Fault, Framing};
 
 /// What a framing is shown.
 #[derive(Clone, Copy)]
@@ -25,37 +35,82 @@ pub(crate) enum Step {
     Stray(usize),
     /// A header, which ends any title or stray bytes. It is followed by dropping this many bytes.
     Header(usize),
-    /// This much of an event whose end has not arrived.
+    /// This much of an event whose end has not arrived. The event will be no shorter.
     Partial(usize),
     /// An event, and then `trailer` bytes to drop.
     Event { length: usize, trailer: usize, content: Content },
+    /// No more events can be found, so all the rest is stray.
+    Lost(Fault),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+impl Step {
+    pub fn faulty(length: usize, fault: Fault) -> Self {
+        Self::Event { length, trailer: 0, content: Content::Faulty(fault) }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub(crate) enum Content {
     Bytes,
     /// No event if it is blank.
     Line,
+    /// Cleaned by the edits that the framing has noted.
+    Edited,
     /// Needs no cleaning. Its first segment is this long.
     CleanHl7 {
         header: usize,
     },
     Hl7,
-    UnclosedFrame,
+    Faulty(Fault),
 }
 
-pub(crate) fn line(View { text, scanned, ended }: View) -> Step {
-    // The LF of a CRLF ends an empty line, which is no event.
-    match memchr::memchr2(b'\r', b'\n', &text[scanned..]) {
-        Some(at) => Step::Event { length: scanned + at, trailer: 1, content: Content::Line },
-        None if ended && !text.is_empty() => Step::Event { length: text.len(), trailer: 0, content: Content::Line },
-        None => Step::Partial(text.len()),
+/// A framing, and how far it has come.
+pub(crate) enum Cutter {
+    Hl7(Hl7),
+    Mllp(Mllp),
+    Interchanges(Box<Interchanges>),
+    Lines,
+    Csv(Csv),
+    Whole,
+    Fixed(Fixed),
+    Variable(Variable),
+    Delimited(Box<Delimited>),
+    /// After [`Step::Lost`].
+    Lost,
+}
+
+impl Cutter {
+    /// `None` for [`Framing::Auto`].
+    pub fn new(framing: &Framing) -> Option<Self> {
+        Some(match framing {
+            Framing::Auto => return None,
+            Framing::Hl7 => Self::Hl7(Hl7::default()),
+            Framing::Mllp => Self::Mllp(Mllp::default()),
+            Framing::X12 => Self::Interchanges(Interchanges::new(Standard::X12).into()),
+            Framing::Edifact => Self::Interchanges(Interchanges::new(Standard::Edifact).into()),
+            Framing::Lines => Self::Lines,
+            Framing::Csv => Self::Csv(Csv::default()),
+            Framing::Whole => Self::Whole,
+            Framing::Fixed(length) => Self::Fixed(Fixed::new(length.get())),
+            Framing::Rdw => Self::Variable(Variable::default()),
+            Framing::Delimiter(bytes) => Self::Delimited(Delimited::new(bytes).into()),
+        })
     }
-}
 
-pub(crate) fn whole(View { text, ended, .. }: View) -> Step {
-    match ended && !text.is_empty() {
-        true => Step::Event { length: text.len(), trailer: 0, content: Content::Bytes },
-        false => Step::Partial(text.len()),
+    #[inline]
+    pub fn step(&mut self, view: View, edits: &mut Edits) -> Step {
+        match self {
+            Self::Hl7(hl7) => hl7.step(view),
+            Self::Mllp(mllp) => mllp.step(view),
+            Self::Interchanges(interchanges) => interchanges.step(view, edits),
+            Self::Lines => records::line(view),
+            Self::Csv(csv) => csv.step(view),
+            Self::Whole => records::rest(view),
+            Self::Fixed(fixed) => fixed.step(view),
+            Self::Variable(variable) => variable.step(view, edits),
+            Self::Delimited(delimited) => delimited.step(view),
+            Self::Lost if view.text.is_empty() => Step::Wait,
+            Self::Lost => Step::Stray(view.text.len()),
+        }
     }
 }

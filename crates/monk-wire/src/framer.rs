@@ -1,22 +1,45 @@
 //! Turns the steps of a framing into numbered events and reports.
 //!
-//! Invariant: it holds one event and one read at most. An event past the size
-//! limit is refused at once, and the rest of it is discarded as it arrives.
+//! Invariant: it holds one event and one read at most. Stray bytes, and an event
+//! past the size limit, are let go as they arrive.
 
-use crate::cut::{self, Content, Step, View};
-use crate::hl7::{self, Hl7};
-use crate::mllp::Mllp;
-use crate::text::{Encoding, Text};
-use crate::{Event, Fault, Framing, Item, Place, Unsupported, detect};
-use std::io::{self, Read};
+use crate::charset::Mask;
+use crate::cut::{Content, Cutter, Step, View};
+use crate::event::Stages;
+use crate::text::{Form, Text};
+use crate::{Charset, Event, Fault, Framing, Place, Settings, detect, hl7, mllp};
+use std::io::{self, Read, Write};
 use std::ops::Range;
+
+/// One thing found in the input.
+#[derive(Debug)]
+pub enum Item<'a> {
+    Event(Event<'a>),
+    /// An event that cannot be given to the rules. Those after it still are.
+    Refused(Place, Fault),
+    /// Lines above the first header, which were skipped. Not a failure.
+    Title {
+        length: u64,
+    },
+    /// Bytes that belong to no event. With a `cause`, they are all the rest of the input.
+    Stray {
+        offset: u64,
+        length: u64,
+        cause: Option<Fault>,
+    },
+    /// Some of the bytes of the next title, stray bytes or refused event: see [`Framer::write_original`].
+    /// An event past the size limit is then refused at its end, and not at once.
+    Piece,
+    /// The input is UTF-32, which is recognised only so that it is not misread. Nothing follows.
+    Utf32,
+}
 
 /// Cuts one input into events.
 ///
 /// ```
-/// use monk_wire::{Framer, Framing, Item};
+/// use monk_wire::{Framer, Framing, Item, Settings};
 ///
-/// let (mut framer, mut input) = (Framer::new(Framing::Lines, 1024), &b"one\r\n\r\ntwo"[..]);
+/// let (mut framer, mut input) = (Framer::new(&Settings::new(Framing::Lines)), &b"one\r\n\r\ntwo"[..]);
 /// let mut lines = Vec::new();
 /// while framer.fill(&mut input)? {
 ///     while let Some(Item::Event(event)) = framer.next_item() {
@@ -27,61 +50,57 @@ use std::ops::Range;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Framer {
+    settings: Settings,
     text: Text,
-    state: State,
-    max_event_size: usize,
+    /// `None` until the start of the input has shown its form and framing.
+    cutter: Option<Cutter>,
+    has_given_up: bool,
+    stages: Stages,
     events: u64,
     /// How much of the current event the framing has seen.
     scanned: usize,
-    /// The current event was refused for its size.
-    discarding: bool,
+    /// The current event, if it is past the size limit.
+    discarded: Option<Place>,
     /// Input offsets of stray bytes that are not yet reported.
     stray: Option<Range<u64>>,
+    stray_cause: Option<Fault>,
     /// No header has been seen, so stray bytes may be a title.
     at_top: bool,
-    cleaned: Vec<u8>,
+    original: Original,
 }
 
-enum State {
-    Undecided,
-    Hl7(Hl7),
-    Mllp(Mllp),
-    Lines,
-    Whole,
-    GivenUp,
-}
-
-impl From<Framing> for State {
-    fn from(framing: Framing) -> Self {
-        match framing {
-            Framing::Auto => Self::Undecided,
-            Framing::Hl7 => Self::Hl7(Hl7::default()),
-            Framing::Mllp => Self::Mllp(Mllp::default()),
-            Framing::Lines => Self::Lines,
-            Framing::Whole => Self::Whole,
-        }
-    }
+/// The part of the input that the last item stands for.
+#[derive(Default)]
+struct Original {
+    offsets: Range<u64>,
+    /// No piece came before it.
+    is_first: bool,
+    is_stray: bool,
+    has_trailer: bool,
 }
 
 impl Framer {
-    pub fn new(framing: Framing, max_event_size: usize) -> Self {
+    pub fn new(settings: &Settings) -> Self {
         Self {
-            text: Text::default(),
-            state: framing.into(),
-            max_event_size,
+            settings: settings.clone(),
+            text: Text::new(settings),
+            cutter: None,
+            has_given_up: false,
+            stages: Stages::default(),
             events: 0,
             scanned: 0,
-            discarding: false,
+            discarded: None,
             stray: None,
+            stray_cause: None,
             at_top: true,
-            cleaned: Vec::new(),
+            original: Original::default(),
         }
     }
 
     /// Reads once from `input`, after which [`Self::next_item`] must be called until it gives `None`.
     /// Gives `false`, without reading, when there can be no more items.
     pub fn fill(&mut self, input: &mut dyn Read) -> io::Result<bool> {
-        if self.text.ended || matches!(self.state, State::GivenUp) {
+        if self.text.ended || self.has_given_up {
             return Ok(false);
         }
         self.text.fill(input).map(|()| true)
@@ -89,90 +108,158 @@ impl Framer {
 
     /// The next item in what has been read.
     pub fn next_item(&mut self) -> Option<Item<'_>> {
-        let encoding = self.text.encoding?;
+        let form = self.text.form.filter(|_| !self.has_given_up)?;
         loop {
-            let view = View { text: self.text.unread(), scanned: self.scanned, ended: self.text.ended };
-            let step = match &mut self.state {
-                State::GivenUp => return None,
-                _ if encoding == Encoding::Utf32 => return Some(self.give_up(Unsupported::Utf32)),
-                State::Hl7(hl7) => hl7.step(view),
-                State::Mllp(mllp) => mllp.step(view),
-                State::Lines => cut::line(view),
-                State::Whole => cut::whole(view),
-                State::Undecided => {
-                    // Only white space can keep the question open for long.
-                    let longest = self.max_event_size.saturating_add(2 * detect::TITLE_LIMIT);
-                    match detect::framing(
-                        &view.text[..view.text.len().min(longest)],
-                        view.ended || view.text.len() >= longest,
-                    )? {
-                        Ok(framing) => self.state = framing.into(),
-                        Err(kind) => return Some(self.give_up(kind)),
-                    }
-                    continue;
+            let Some(cutter) = &mut self.cutter else {
+                if form == Form::Utf32 {
+                    self.has_given_up = true;
+                    return Some(Item::Utf32);
                 }
+                self.cutter = Some(self.choose_framing(form)?);
+                continue;
             };
-            match step {
-                Step::Wait if self.text.ended => return self.stray.take().map(stray),
+            if self.scanned == 0 {
+                self.stages.edits.clear();
+            }
+            let view = View { text: self.text.unread(), scanned: self.scanned, ended: self.text.ended };
+            let report = match cutter.step(view, &mut self.stages.edits) {
+                Step::Wait if self.text.ended => return self.end_stray_bytes(false),
                 Step::Wait => return None,
-                Step::Skip(length) => drop(self.text.take(length)),
-                Step::Stray(length) => {
-                    let start = self.stray.as_ref().map_or(self.text.offset, |stray| stray.start);
-                    self.text.take(length);
-                    self.stray = Some(start..self.text.offset);
-                }
+                Step::Skip(length) if self.stray.is_none() => self.skip(length),
+                Step::Skip(length) => self.piece(length, false, true),
+                Step::Stray(length) => self.stray_bytes(length),
                 Step::Header(length) => {
-                    let report = self.end_stray_bytes(encoding);
+                    let is_title = self.ends_title(form);
+                    let report = self.end_stray_bytes(is_title);
                     self.text.take(length);
-                    if report.is_some() {
-                        return report;
-                    }
+                    report
+                }
+                Step::Lost(cause) => {
+                    (*cutter, self.stray_cause) = (Cutter::Lost, Some(cause));
+                    None
                 }
                 Step::Partial(length) => return self.hold(length),
                 Step::Event { length, trailer, content } => {
                     let offset = self.text.offset;
                     let taken = self.text.take(length);
+                    let (is_first, has_trailer) = (self.discarded.is_none(), trailer > 0);
+                    self.original =
+                        Original { offsets: offset..self.text.offset, is_first, is_stray: false, has_trailer };
                     self.text.take(trailer);
                     self.scanned = 0;
-                    if std::mem::take(&mut self.discarding) {
-                        continue;
-                    } else if length > self.max_event_size {
-                        return Some(self.too_large(offset));
-                    } else if !is_blank(self.text.get(taken.clone()), content) {
+                    if !is_first {
+                        self.end_discarding()
+                    } else if length > self.settings.max_event_size {
                         let place = self.place(offset);
-                        return Some(self.event(place, taken, content, encoding));
+                        Some(self.too_large(place))
+                    } else if is_blank(self.text.get(taken.clone()), content) {
+                        None
+                    } else {
+                        let place = self.place(offset);
+                        let event = self.stages.event(place, self.text.get(taken), content, form);
+                        return Some(event.map_or_else(|fault| Item::Refused(place, fault), Item::Event));
                     }
                 }
+            };
+            if report.is_some() {
+                return report;
             }
         }
     }
 
-    fn give_up(&mut self, kind: Unsupported) -> Item<'static> {
-        self.state = State::GivenUp;
-        Item::Unsupported(kind)
+    /// How many bytes of the input the items so far have covered.
+    pub fn offset(&self) -> u64 {
+        self.text.offset
     }
 
-    fn end_stray_bytes(&mut self, encoding: Encoding) -> Option<Item<'static>> {
-        let at_top = std::mem::take(&mut self.at_top);
-        let bytes = self.stray.take()?;
-        let title_limit = detect::TITLE_LIMIT as u64 * encoding.input_length(b" ");
-        let is_title = at_top && self.text.offset - bytes.start <= title_limit;
-        Some(if is_title { Item::Title { length: bytes.end - bytes.start } } else { stray(bytes) })
+    /// Writes the bytes of the last event or piece as the input had them. What it takes to read them
+    /// again is put around them: a byte order mark for UTF-16, and the frame for MLLP.
+    pub fn write_original(&self, output: &mut dyn Write) -> io::Result<()> {
+        let Original { ref offsets, is_first, is_stray, has_trailer } = self.original;
+        let form = self.text.form.unwrap_or(Form::Bytes);
+        let is_framed = matches!(self.cutter, Some(Cutter::Mllp(_))) && !is_stray;
+        let mut put = |is_due: bool, bytes: &[u8]| if is_due { output.write_all(bytes) } else { Ok(()) };
+        put(is_first, form.utf16_mark())?;
+        put(is_first && is_framed, &form.spell(&[mllp::START]))?;
+        put(true, self.text.original(offsets.clone()))?;
+        put(has_trailer && is_framed, &form.spell(&[mllp::END, b'\r']))
+    }
+
+    /// `None` if more input is needed to tell.
+    fn choose_framing(&mut self, form: Form) -> Option<Cutter> {
+        if self.settings.framing == Framing::Auto {
+            // Only white space can keep the question open for long.
+            let (text, longest) =
+                (self.text.unread(), self.settings.max_event_size.saturating_add(2 * detect::TITLE_LIMIT));
+            let ended = self.text.ended || text.len() >= longest;
+            self.settings.framing = detect::framing(&text[..text.len().min(longest)], ended)?;
+        }
+        let Settings { framing, encoding, .. } = &self.settings;
+        let is_unicode = |charset: Charset| form != Form::Bytes || charset.is_utf16();
+        self.stages.encoding = encoding.map(|charset| if is_unicode(charset) { Charset::UTF_8 } else { charset });
+        // The other framings look only for lengths or control bytes, which no character holds.
+        if let Some(charset) = self.stages.encoding.filter(|charset| charset.hides_delimiters()) {
+            match framing {
+                Framing::X12 | Framing::Edifact => self.text.mask(Mask::new(charset, true)),
+                Framing::Csv | Framing::Delimiter(_) => self.text.mask(Mask::new(charset, false)),
+                _ => {}
+            }
+        }
+        Cutter::new(framing)
+    }
+
+    fn skip(&mut self, length: usize) -> Option<Item<'static>> {
+        self.text.take(length);
+        None
+    }
+
+    /// Lets go of bytes that a later report will be about.
+    fn piece(&mut self, length: usize, is_first: bool, is_stray: bool) -> Option<Item<'static>> {
+        let offset = self.text.offset;
+        self.text.take(length);
+        self.original = Original { offsets: offset..self.text.offset, is_first, is_stray, has_trailer: false };
+        (self.settings.gives_pieces && length > 0).then_some(Item::Piece)
+    }
+
+    fn stray_bytes(&mut self, length: usize) -> Option<Item<'static>> {
+        let start = self.stray.as_ref().map_or(self.text.offset, |stray| stray.start);
+        let piece = self.piece(length, self.stray.is_none(), true);
+        self.stray = Some(start..self.text.offset);
+        piece
+    }
+
+    /// Whether the stray bytes before this header are whole lines at the top of the input, and few enough.
+    fn ends_title(&mut self, form: Form) -> bool {
+        let (header, limit) = (self.text.offset, detect::TITLE_LIMIT as u64 * form.input_length(b" "));
+        std::mem::take(&mut self.at_top)
+            && self.stray.as_ref().is_some_and(|stray| stray.end < header && header - stray.start <= limit)
+    }
+
+    fn end_stray_bytes(&mut self, is_title: bool) -> Option<Item<'static>> {
+        let Range { start: offset, end } = self.stray.take()?;
+        let length = end - offset;
+        Some(if is_title { Item::Title { length } } else { Item::Stray { offset, length, cause: self.stray_cause } })
     }
 
     /// Keeps the first `length` bytes of an event until its end arrives, unless they are too many.
     fn hold(&mut self, length: usize) -> Option<Item<'static>> {
-        if !self.discarding && length <= self.max_event_size {
+        let is_first = self.discarded.is_none();
+        if is_first && length <= self.settings.max_event_size {
             self.scanned = length;
             return None;
         }
-        let offset = self.text.offset;
-        self.text.take(length);
-        self.scanned = 0;
-        if matches!(self.state, State::Whole) {
-            self.state = State::GivenUp;
+        let place = self.discarded.unwrap_or_else(|| self.place(self.text.offset));
+        (self.discarded, self.scanned) = (Some(place), 0);
+        let piece = self.piece(length, is_first, false);
+        if is_first && !self.settings.gives_pieces {
+            self.has_given_up = matches!(self.cutter, Some(Cutter::Whole));
+            return Some(self.too_large(place));
         }
-        (!std::mem::replace(&mut self.discarding, true)).then(|| self.too_large(offset))
+        piece.or_else(|| self.text.ended.then(|| self.end_discarding())?)
+    }
+
+    fn end_discarding(&mut self) -> Option<Item<'static>> {
+        self.discarded.take().filter(|_| self.settings.gives_pieces).map(|place| self.too_large(place))
     }
 
     fn place(&mut self, offset: u64) -> Place {
@@ -180,35 +267,9 @@ impl Framer {
         Place { number: self.events, offset }
     }
 
-    fn too_large(&mut self, offset: u64) -> Item<'static> {
-        Item::Refused(self.place(offset), Fault::TooLarge { limit: self.max_event_size })
+    fn too_large(&self, place: Place) -> Item<'static> {
+        Item::Refused(place, Fault::TooLarge { limit: self.settings.max_event_size })
     }
-
-    fn event(&mut self, place: Place, taken: Range<usize>, content: Content, encoding: Encoding) -> Item<'_> {
-        let text = self.text.get(taken);
-        if let Some(at) = encoding.first_undecoded(text) {
-            let offset = place.offset + encoding.input_length(&text[..at]);
-            return Item::Refused(place, Fault::BadUtf16 { offset });
-        }
-        let (bytes, uncleaned, header) = match content {
-            Content::Bytes | Content::Line => (text, None, 0),
-            Content::CleanHl7 { header } => (text, None, header),
-            Content::Hl7 => {
-                hl7::clean(text, &mut self.cleaned);
-                (&self.cleaned[..], Some(text), memchr::memchr(b'\r', &self.cleaned).unwrap_or(0))
-            }
-            Content::UnclosedFrame => return Item::Refused(place, Fault::UnclosedFrame),
-        };
-        // Text that came as UTF-16 is UTF-8 by now, whatever its header says.
-        match hl7::multibyte_character_set(&bytes[..header], bytes).filter(|_| encoding == Encoding::Bytes) {
-            Some(name) => Item::Refused(place, Fault::MultibyteCharacterSet(name)),
-            None => Item::Event(Event { place, bytes, uncleaned, encoding }),
-        }
-    }
-}
-
-fn stray(bytes: Range<u64>) -> Item<'static> {
-    Item::Stray { offset: bytes.start, length: bytes.end - bytes.start }
 }
 
 fn is_blank(text: &[u8], content: Content) -> bool {

@@ -8,14 +8,12 @@ mod charset;
 mod clean;
 
 pub(crate) use boundary::Hl7;
-pub(crate) use charset::multibyte_character_set;
+pub(crate) use charset::named_charset;
 pub(crate) use clean::{clean, index_before_cleaning, is_only_envelope};
 
 use crate::mllp;
+use crate::scan::END_OF_FILE;
 use crate::text::BYTE_ORDER_MARK;
-
-/// What DOS tools put at the end of a file.
-pub(crate) const END_OF_FILE: u8 = 0x1A;
 
 pub(crate) fn is_separator(byte: u8) -> bool {
     !byte.is_ascii_alphanumeric() && !is_padding(byte)

@@ -3,7 +3,9 @@
 //! A frame in a file has often had its line ends converted, so its end byte may
 //! be followed by LF, by the next frame or by nothing, in place of CR.
 
+use crate::Fault;
 use crate::cut::{Content, Step, View};
+use crate::scan::END_OF_FILE;
 
 pub(crate) const START: u8 = 0x0B;
 pub(crate) const END: u8 = 0x1C;
@@ -20,7 +22,7 @@ impl Mllp {
             self.in_frame = matches!(step, Step::Partial(_));
             return step;
         }
-        let is_space = |byte: &u8| byte.is_ascii_whitespace() || *byte == crate::hl7::END_OF_FILE;
+        let is_space = |byte: &u8| byte.is_ascii_whitespace() || *byte == END_OF_FILE;
         match view.text {
             [] => Step::Wait,
             [START, ..] => {
@@ -34,7 +36,7 @@ impl Mllp {
 }
 
 fn frame(View { text, scanned, ended }: View) -> Step {
-    let unclosed = |length| Step::Event { length, trailer: 0, content: Content::UnclosedFrame };
+    let unclosed = |length| Step::faulty(length, Fault::UnclosedFrame);
     for at in memchr::memchr2_iter(START, END, &text[scanned..]).map(|at| scanned + at) {
         match &text[at..] {
             [END] if !ended => return Step::Partial(at),

@@ -5,6 +5,8 @@
 //! unread byte. What UTF-16 cannot decode becomes a byte that UTF-8 never
 //! holds, so that it fails only the event that it lies in.
 
+use crate::Settings;
+use crate::charset::Mask;
 use std::io::{self, Read};
 use std::ops::Range;
 
@@ -13,15 +15,24 @@ pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 const READ_SIZE: usize = 128 << 10;
 const LONE_SURROGATE: u8 = 0xFF;
 const ODD_BYTE: u8 = 0xFE;
+const MARKS: [(&[u8], Form); 5] = [
+    (BYTE_ORDER_MARK, Form::MarkedUtf8),
+    (b"\xFF\xFE\0\0", Form::Utf32),
+    (b"\0\0\xFE\xFF", Form::Utf32),
+    (b"\xFF\xFE", Form::Utf16 { big_endian: false }),
+    (b"\xFE\xFF", Form::Utf16 { big_endian: true }),
+];
 
+/// What the start of an input says of how it is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Encoding {
+pub(crate) enum Form {
     Bytes,
+    MarkedUtf8,
     Utf16 { big_endian: bool },
     Utf32,
 }
 
-impl Encoding {
+impl Form {
     /// How many bytes of input `text` was decoded from.
     #[inline]
     pub fn input_length(self, text: &[u8]) -> u64 {
@@ -31,27 +42,34 @@ impl Encoding {
             ODD_BYTE => 1,
             _ => 2,
         };
-        if self == Self::Bytes { text.len() as u64 } else { text.iter().map(width).sum() }
+        if matches!(self, Self::Utf16 { .. }) { text.iter().map(width).sum() } else { text.len() as u64 }
     }
 
     /// Where `text` first stands for input that could not be decoded.
     #[inline]
     pub fn first_undecoded(self, text: &[u8]) -> Option<usize> {
-        if self == Self::Bytes { None } else { memchr::memchr2(LONE_SURROGATE, ODD_BYTE, text) }
+        if matches!(self, Self::Utf16 { .. }) { memchr::memchr2(LONE_SURROGATE, ODD_BYTE, text) } else { None }
     }
 
-    /// The encoding and the length of its mark, or `None` if more input could change the answer.
+    /// The byte order mark of UTF-16, or nothing.
+    pub fn utf16_mark(self) -> &'static [u8] {
+        MARKS.iter().find(|(_, form)| *form == self && matches!(self, Self::Utf16 { .. })).map_or(b"", |found| found.0)
+    }
+
+    /// `ascii` as the input would have it.
+    pub fn spell(self, ascii: &[u8]) -> Vec<u8> {
+        match self {
+            Self::Utf16 { big_endian: true } => ascii.iter().flat_map(|&byte| [0, byte]).collect(),
+            Self::Utf16 { big_endian: false } => ascii.iter().flat_map(|&byte| [byte, 0]).collect(),
+            _ => ascii.to_vec(),
+        }
+    }
+
+    /// The form and the length of its mark, or `None` if more input could change the answer.
     fn recognise(start: &[u8], ended: bool) -> Option<(Self, usize)> {
-        const MARKS: [(&[u8], Encoding); 5] = [
-            (BYTE_ORDER_MARK, Encoding::Bytes),
-            (b"\xFF\xFE\0\0", Encoding::Utf32),
-            (b"\0\0\xFE\xFF", Encoding::Utf32),
-            (b"\xFF\xFE", Encoding::Utf16 { big_endian: false }),
-            (b"\xFE\xFF", Encoding::Utf16 { big_endian: true }),
-        ];
-        for (mark, encoding) in MARKS {
+        for (mark, form) in MARKS {
             if start.starts_with(mark) {
-                return Some((encoding, mark.len()));
+                return Some((form, mark.len()));
             } else if !ended && mark.starts_with(start) {
                 return None;
             }
@@ -80,15 +98,37 @@ pub(crate) struct Text {
     /// Longer than its content, so that a read need not clear it first.
     buffer: Vec<u8>,
     unread: Range<usize>,
-    /// The start of a UTF-16 character whose end has not arrived.
-    undecoded: Vec<u8>,
+    /// The input as it came, where `buffer` is decoded or masked. It starts where `buffer` does.
+    raw: Vec<u8>,
+    /// The offset in the input at which `buffer` starts.
+    start: u64,
+    /// How many bytes at the end of `raw` start a UTF-16 character whose end has not arrived.
+    undecoded: usize,
+    mask: Option<Mask>,
+    /// The form of an input that shows none.
+    named_form: Option<Form>,
     /// `None` until enough has been read to tell.
-    pub encoding: Option<Encoding>,
+    pub form: Option<Form>,
     pub offset: u64,
     pub ended: bool,
 }
 
 impl Text {
+    pub fn new(settings: &Settings) -> Self {
+        let utf16 = settings.encoding.filter(|charset| charset.is_utf16());
+        Self {
+            named_form: utf16.map(|charset| Form::Utf16 { big_endian: charset.is_big_endian() }),
+            form: settings.framing.is_binary().then_some(Form::Bytes),
+            ..Self::default()
+        }
+    }
+
+    /// Has `mask` change what [`Self::unread`] gives from now on.
+    pub fn mask(&mut self, mask: Mask) {
+        self.raw = self.buffer[..self.unread.end].to_vec();
+        self.mask.insert(mask).apply(&mut self.buffer[self.unread.clone()]);
+    }
+
     #[inline]
     pub fn unread(&self) -> &[u8] {
         &self.buffer[self.unread.clone()]
@@ -98,14 +138,20 @@ impl Text {
     #[inline]
     pub fn take(&mut self, length: usize) -> Range<usize> {
         let taken = self.unread.start..self.unread.start + length;
-        self.offset += self.encoding.unwrap_or(Encoding::Bytes).input_length(&self.unread()[..length]);
+        self.offset += self.form.unwrap_or(Form::Bytes).input_length(&self.unread()[..length]);
         self.unread.start = taken.end;
         taken
     }
 
     #[inline]
     pub fn get(&self, taken: Range<usize>) -> &[u8] {
-        &self.buffer[taken]
+        if self.mask.is_some() { &self.raw[taken] } else { &self.buffer[taken] }
+    }
+
+    /// The input between two offsets, if it was taken since the last fill.
+    pub fn original(&self, offsets: Range<u64>) -> &[u8] {
+        let bytes = if self.raw.is_empty() { &self.buffer } else { &self.raw };
+        &bytes[(offsets.start - self.start) as usize..(offsets.end - self.start) as usize]
     }
 
     /// Reads once.
@@ -113,6 +159,8 @@ impl Text {
         if self.unread.start > 0 {
             self.buffer.copy_within(self.unread.clone(), 0);
             self.unread = 0..self.unread.len();
+            self.raw.drain(..self.raw.len().min((self.offset - self.start) as usize));
+            self.start = self.offset;
         }
         let mut fresh = self.unread.end;
         let count = loop {
@@ -123,15 +171,22 @@ impl Text {
         };
         self.unread.end += count;
         self.ended = count == 0;
-        if self.encoding.is_none() {
-            let Some((encoding, mark)) = Encoding::recognise(self.unread(), self.ended) else { return Ok(()) };
+        if self.form.is_none() {
+            let Some((form, mark)) = Form::recognise(self.unread(), self.ended) else { return Ok(()) };
             fresh = self.take(mark).end;
-            self.encoding = Some(encoding);
+            self.form = self.named_form.filter(|_| form == Form::Bytes).or(Some(form));
+            if let Form::Utf16 { .. } = form {
+                self.raw.extend_from_slice(&self.buffer[..mark]);
+            }
         }
-        match self.encoding {
-            Some(Encoding::Utf16 { big_endian }) => self.decode_from(fresh, big_endian),
-            _ => Ok(()),
+        let bytes = &mut self.buffer[fresh..self.unread.end];
+        if let Some(Form::Utf16 { big_endian }) = self.form {
+            return self.decode_from(fresh, big_endian);
+        } else if let Some(mask) = &mut self.mask {
+            self.raw.extend_from_slice(bytes);
+            mask.apply(bytes);
         }
+        Ok(())
     }
 
     /// `length` bytes after the unread ones.
@@ -149,12 +204,13 @@ impl Text {
 
     /// Replaces the UTF-16 at `buffer[fresh..]` with UTF-8.
     fn decode_from(&mut self, fresh: usize, big_endian: bool) -> io::Result<()> {
-        let mut input = std::mem::take(&mut self.undecoded);
+        let mut input = std::mem::take(&mut self.raw);
+        let first = input.len() - self.undecoded;
         input.extend_from_slice(&self.buffer[fresh..self.unread.end]);
         self.unread.end = fresh;
 
         let unit = |&pair: &[u8; 2]| if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) };
-        let (mut pairs, odd) = input.as_chunks::<2>();
+        let (mut pairs, odd) = input[first..].as_chunks::<2>();
         let ended = self.ended;
         if let [before @ .., last] = pairs
             && !ended
@@ -178,8 +234,8 @@ impl Text {
             written += 1;
         }
         self.unread.end += written;
-        input.drain(..2 * pairs.len());
-        self.undecoded = input;
+        self.undecoded = input.len() - first - 2 * pairs.len();
+        self.raw = input;
         Ok(())
     }
 }

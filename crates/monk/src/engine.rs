@@ -82,6 +82,11 @@ impl Engine {
         Some(warning)
     }
 
+    /// The first warning of each place so far, and how often that place has warned.
+    pub fn warning_counts(&self) -> Vec<(Error, u64)> {
+        self.vm.warnings().iter().map(|warning| (Error::new(&self.vm, &warning.error), warning.count)).collect()
+    }
+
     /// The figures so far.
     pub fn stats(&self) -> Stats {
         let stats = self.vm.stats();

@@ -38,6 +38,11 @@ impl Error {
         self.0.code
     }
 
+    /// `file:line:column` in the source, if the error has a place there.
+    pub fn place(&self) -> Option<&str> {
+        self.0.report.lines().next()?.split_once(": MONKEXCEPT:").map(|(place, _)| place)
+    }
+
     /// For data that does not fit its definition: how far into the parsed text the fault lies.
     pub fn offset_in_parsed_text(&self) -> Option<usize> {
         self.0.offset_in_text

@@ -1,13 +1,11 @@
 //! Finds where HL7 messages start and end, and whether they need cleaning.
 //!
-//! Stopping at every segment would cost a mispredicted branch each. Instead a
-//! vectorised scan passes over every CR that an ordinary segment follows.
-//!
 //! Invariant: a message runs up to the next header or envelope line, so it
 //! includes the padding after its last segment.
 
 use super::{is_envelope, is_separator, is_wrapping, padding, padding_piece};
 use crate::cut::{Content, Step, View};
+use crate::scan::length_before;
 
 /// Enough of a line to tell what it is: a name, a separator and three encoding characters.
 const LOOKAHEAD: usize = 7;
@@ -162,19 +160,8 @@ impl Message {
 /// The length of `text` up to its first control byte, passing over each CR that
 /// is followed by neither padding nor the first letter of a header or envelope line.
 fn ordinary_length(text: &[u8]) -> usize {
-    const BLOCK: usize = 32;
-    // No branches, so that the block loop compiles to vector instructions.
-    let stops = |byte: u8, next: u8| {
+    length_before(text, |byte, next| {
         let is_notable = (next as i8 <= b' ' as i8) | (next == b'M') | (next | (b'B' ^ b'F') == b'F');
         (byte < b' ') & ((byte != b'\r') | is_notable)
-    };
-    let mut at = 0;
-    while let Some(block) = text[at..].first_chunk::<{ BLOCK + 1 }>() {
-        if (0..BLOCK).fold(false, |found, i| found | stops(block[i], block[i + 1])) {
-            break;
-        }
-        at += BLOCK;
-    }
-    let stops_at = |&i: &usize| text[i] < b' ' && stops(text[i], text.get(i + 1).copied().unwrap_or(0));
-    (at..text.len()).find(stops_at).unwrap_or(text.len())
+    })
 }

@@ -1,7 +1,10 @@
 //! The command line. The doc comments here are the text of `--help`.
 
+use crate::failure::Failure;
+use crate::values;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use monk_wire::{Charset, Framing, Settings};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -58,18 +61,30 @@ pub struct Translate {
     /// The procedure to call with each event [default: the one named like the file, else the last of one argument]
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
-    /// Where events end
-    #[arg(long, value_enum, default_value_t)]
-    pub framing: Framing,
+    /// Where events end: auto, hl7, mllp, x12, edifact, lines, csv, whole, fixed:N, rdw or delimiter:BYTES
+    #[arg(long, default_value = "auto", value_parser = OsStringValueParser::new().try_map(values::framing))]
+    framing: Framing,
+    /// The character set of the input, such as Shift_JIS, GBK or Big5 [default: that of MSH-18, else bytes as they are]
+    #[arg(long, value_name = "NAME", value_parser = values::charset)]
+    encoding: Option<Charset>,
+    /// The character set of the results [default: that of the input, or UTF-8 for UTF-16]
+    #[arg(long, value_name = "NAME", value_parser = values::charset)]
+    pub output_encoding: Option<Charset>,
     /// What follows each result; \n, \r, \t, \\ and \xHH are understood [default: \n, unless the result ends a line]
-    #[arg(long, value_name = "BYTES", allow_hyphen_values = true, value_parser = OsStringValueParser::new().try_map(unescape))]
+    #[arg(long, value_name = "BYTES", allow_hyphen_values = true, value_parser = OsStringValueParser::new().try_map(values::bytes))]
     pub terminator: Option<Box<[u8]>>,
+    /// Keep the bytes and the error of each failure in this folder
+    #[arg(long, value_name = "DIR")]
+    pub rejects: Option<PathBuf>,
+    /// Fail an event that loses data in a write or a parse, or writes a delimiter into a node
+    #[arg(long)]
+    pub strict: bool,
     /// Stop at the first failure
     #[arg(long)]
     pub fail_fast: bool,
     /// Refuse longer events: a number of bytes, or of KiB, MiB or GiB
-    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = size)]
-    pub max_event_size: usize,
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = values::size)]
+    max_event_size: usize,
     /// End with counts, rates and what ran in which tier
     #[arg(long)]
     pub stats: bool,
@@ -80,11 +95,33 @@ pub struct Translate {
     pub engine: EngineArguments,
 }
 
+impl Translate {
+    /// How to read each input.
+    pub fn settings(&self) -> Result<Settings, Failure> {
+        let conflict = match (self.encoding, &self.framing) {
+            (Some(charset), framing) if charset.is_utf16() && framing.is_binary() => {
+                "--framing fixed and rdw read bytes, and cannot be used with an --encoding of UTF-16"
+            }
+            (Some(charset), Framing::Delimiter(bytes)) if charset.hides_delimiters() && !bytes.is_ascii() => {
+                "with this --encoding, the bytes of --framing delimiter: must be ASCII"
+            }
+            (encoding, framing) => {
+                let (max_event_size, gives_pieces) = (self.max_event_size, self.rejects.is_some());
+                return Ok(Settings { framing: framing.clone(), encoding, max_event_size, gives_pieces });
+            }
+        };
+        Err(Failure::Usage(conflict.to_owned()))
+    }
+}
+
 #[derive(Args)]
 pub struct EngineArguments {
     /// When to compile to native code
     #[arg(long, value_enum, default_value_t)]
     jit: Jit,
+    /// The language of the code
+    #[arg(long, value_enum, default_value_t)]
+    dialect: Dialect,
     /// More folders in which to look for loaded files; repeat the flag or separate them as in PATH
     #[arg(long, value_name = "FOLDERS")]
     load_path: Vec<OsString>,
@@ -100,7 +137,9 @@ impl EngineArguments {
             Jit::Auto => monk::Jit::Auto,
             Jit::Always => monk::Jit::Always,
         };
-        let options = monk::Options::new().jit(jit).gc_stress(self.gc_stress);
+        let options = match self.dialect {
+            Dialect::Monk => monk::Options::new().jit(jit).gc_stress(self.gc_stress),
+        };
         self.load_path.iter().flat_map(std::env::split_paths).fold(options, monk::Options::load_path)
     }
 }
@@ -117,61 +156,8 @@ enum Jit {
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
-pub enum Framing {
-    /// Choose hl7, mllp or whole from the start of each input
+enum Dialect {
+    /// The language of e*Gate
     #[default]
-    Auto,
-    /// From one MSH line to the next
-    Hl7,
-    /// HL7 between the bytes 0x0B and 0x1C 0x0D
-    Mllp,
-    /// Each line that is not blank
-    Lines,
-    /// Each input is one event
-    Whole,
-}
-
-impl From<Framing> for monk_wire::Framing {
-    fn from(framing: Framing) -> Self {
-        match framing {
-            Framing::Auto => Self::Auto,
-            Framing::Hl7 => Self::Hl7,
-            Framing::Mllp => Self::Mllp,
-            Framing::Lines => Self::Lines,
-            Framing::Whole => Self::Whole,
-        }
-    }
-}
-
-fn size(text: &str) -> Result<usize, &'static str> {
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let scale = match unit.trim_start().to_ascii_lowercase().as_str() {
-        "" | "b" => Some(1),
-        "k" | "kib" => Some(1 << 10),
-        "m" | "mib" => Some(1 << 20),
-        "g" | "gib" => Some(1 << 30),
-        _ => None,
-    };
-    let bytes = number.parse::<usize>().ok().zip(scale).and_then(|(number, scale)| number.checked_mul(scale));
-    bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 65536, 64KiB, 16MiB or 1GiB")
-}
-
-fn unescape(text: OsString) -> Result<Box<[u8]>, &'static str> {
-    const UNKNOWN: &str = r"a backslash must start \n, \r, \t, \\ or \xHH";
-    let digit = |byte: &u8| char::from(*byte).to_digit(16).map(|value| value as u8).ok_or(UNKNOWN);
-    let (mut rest, mut bytes) = (text.as_encoded_bytes(), Vec::new());
-    loop {
-        let (byte, length) = match rest {
-            [] => return Ok(bytes.into()),
-            [b'\\', b'n', ..] => (b'\n', 2),
-            [b'\\', b'r', ..] => (b'\r', 2),
-            [b'\\', b't', ..] => (b'\t', 2),
-            [b'\\', b'\\', ..] => (b'\\', 2),
-            [b'\\', b'x', high, low, ..] => (digit(high)? << 4 | digit(low)?, 4),
-            [b'\\', ..] => return Err(UNKNOWN),
-            [byte, ..] => (*byte, 1),
-        };
-        bytes.push(byte);
-        rest = &rest[length..];
-    }
+    Monk,
 }

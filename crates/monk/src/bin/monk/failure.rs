@@ -1,7 +1,8 @@
 //! Why a command ends early or unsuccessfully, and the status that says so.
 
+use crate::console::say;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 pub enum Failure {
@@ -40,17 +41,4 @@ impl From<monk::Error> for Failure {
     fn from(error: monk::Error) -> Self {
         if error.is_closed_pipe() { Self::ClosedPipe } else { Self::Program(error) }
     }
-}
-
-/// Prints the warnings that are new, after `place` has added to each what it knows.
-#[inline]
-pub fn say_warnings(engine: &mut monk::Engine, place: impl Fn(monk::Error) -> monk::Error) {
-    while let Some(warning) = engine.next_warning() {
-        say(format_args!("warning: {}", place(warning)));
-    }
-}
-
-/// Prints a message in one write. Unlike `eprintln!`, it does not panic when standard error is closed.
-pub fn say(message: impl Display) {
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }

@@ -4,15 +4,19 @@
 //! status is 0 for success, 1 when a program or an event fails, 2 for wrong usage.
 
 mod arguments;
+mod console;
 mod failure;
 mod inputs;
 mod output;
+mod rejects;
 mod stats;
 mod translate;
+mod values;
 
 use arguments::{Arguments, Command, EngineArguments};
 use clap::Parser;
-use failure::{Failure, say_warnings};
+use console::{say_warning_counts, say_warnings};
+use failure::Failure;
 use monk::Engine;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
@@ -41,5 +45,6 @@ fn run_program(
         Engine::new(if stdout.is_terminal() { options } else { options.output(BufWriter::new(io::stdout())) });
     let text = program(&mut engine);
     say_warnings(&mut engine, |warning| warning);
+    say_warning_counts(&engine);
     stdout.write_all(&text?).and_then(|()| stdout.flush()).map_err(|error| Failure::writing("standard output", error))
 }

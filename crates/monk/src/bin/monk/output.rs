@@ -3,6 +3,7 @@
 //! Invariant: a named file is written under another name and renamed at the
 //! end, so that it appears whole or not at all.
 
+use crate::console::printable;
 use crate::failure::Failure;
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -25,7 +26,7 @@ impl Output {
     }
 
     pub fn file(path: &Path) -> Result<Self, Failure> {
-        let name = path.display().to_string();
+        let name = printable(path);
         let sink = Sink::open(path).map_err(|error| Failure::writing(&name, error))?;
         Ok(Self { name, sink })
     }
@@ -65,7 +66,7 @@ impl Sink {
         }
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
-        let draft = tempfile::Builder::new().prefix(".monk-").make_in(folder, |path| File::create_new(path))?;
+        let draft = draft_in(folder)?;
         if let Some(metadata) = existing {
             draft.as_file().set_permissions(metadata.permissions())?;
         }
@@ -73,11 +74,16 @@ impl Sink {
     }
 }
 
+/// A file that is removed unless it is given a name. It has the permissions of any new file.
+pub fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".monk-").make_in(folder, |path| File::create_new(path))
+}
+
 /// Refuses an `output` that is one of the files that the run reads.
 pub fn check_is_not_read<'a>(output: &Path, mut read: impl Iterator<Item = &'a Path>) -> Result<(), Failure> {
     let Some(output) = output.is_file().then(|| fs::canonicalize(output).ok()).flatten() else { return Ok(()) };
     match read.any(|path| fs::canonicalize(path).is_ok_and(|path| path == output)) {
-        true => Err(Failure::Usage(format!("{} is both read and written; choose another output", output.display()))),
+        true => Err(Failure::Usage(format!("{} is both read and written; choose another output", printable(&output)))),
         false => Ok(()),
     }
 }

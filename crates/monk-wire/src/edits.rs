@@ -1,0 +1,80 @@
+//! The changes that clean one event.
+//!
+//! A framing notes them while it looks for the event's end, so the event is scanned
+//! once. They also lead from a place in the cleaned event back to the input.
+//!
+//! Invariant: they are noted in order and do not overlap.
+
+use std::ops::Range;
+
+#[derive(Debug, Default)]
+pub(crate) struct Edits(Vec<Edit>);
+
+/// Puts `count` copies of `filler` in the place of `range`.
+#[derive(Debug)]
+struct Edit {
+    range: Range<usize>,
+    filler: u8,
+    count: u8,
+}
+
+impl Edits {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    #[inline]
+    pub fn remove(&mut self, range: Range<usize>) {
+        match self.0.last_mut() {
+            _ if range.is_empty() => {}
+            Some(last) if last.range.end == range.start => last.range.end = range.end,
+            _ => self.0.push(Edit { range, filler: 0, count: 0 }),
+        }
+    }
+
+    pub fn insert(&mut self, at: usize, filler: u8, count: u8) {
+        if count > 0 {
+            self.0.push(Edit { range: at..at, filler, count });
+        }
+    }
+
+    pub fn remove_line_breaks(&mut self, text: &[u8], range: Range<usize>) {
+        for at in memchr::memchr2_iter(b'\r', b'\n', &text[range.clone()]).map(|at| range.start + at) {
+            self.remove(at..at + 1);
+        }
+    }
+
+    /// `text` as edited, in `buffer` if it has to be copied.
+    #[inline]
+    pub fn apply<'a>(&self, text: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        match &self.0[..] {
+            [] => text,
+            [Edit { range: Range { start: 0, end }, count: 0, .. }] => &text[*end..],
+            edits => {
+                buffer.clear();
+                let mut at = 0;
+                for Edit { range, filler, count } in edits {
+                    buffer.extend_from_slice(&text[at..range.start]);
+                    buffer.extend(std::iter::repeat_n(*filler, usize::from(*count)));
+                    at = range.end;
+                }
+                buffer.extend_from_slice(&text[at..]);
+                buffer
+            }
+        }
+    }
+
+    /// Where the byte at `index` of the edited text stood before.
+    pub fn index_before(&self, mut index: usize) -> usize {
+        let mut at = 0;
+        for Edit { range, count, .. } in &self.0 {
+            let length = range.start - at + usize::from(*count);
+            if index < length {
+                return range.start.min(at + index);
+            }
+            (index, at) = (index - length, range.end);
+        }
+        at + index
+    }
+}
