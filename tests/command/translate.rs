@@ -204,6 +204,37 @@ fn loaded_files_are_found_beside_the_rules_and_along_the_load_path() {
 }
 
 #[test]
+fn the_current_folder_comes_first_and_an_exact_name_before_a_loose_one() {
+    let rules = r#"(load "a.monk") (load "b.monk") (load "sub/c.monk") (define (r e) (string-append a b d))"#;
+    let mut sandbox =
+        Sandbox::new().with("site/r.tsc", rules).with("in", "x").with("lib/sub/c.monk", r#"(load "d.monk")"#);
+    for file in ["a", "site/a", "B", "lib/b", "site/d", "lib/sub/d"] {
+        let name = file[file.len() - 1..].to_lowercase();
+        sandbox = sandbox.with(&format!("{file}.monk"), format!(r#"(define {name} "{file};")"#));
+    }
+    let output = sandbox.run_once("translate site/r.tsc in --load-path lib").quiet_output();
+    let b = if sandbox.path("b.monk").exists() { "B" } else { "lib/b" };
+    assert_eq!(output, format!("a;{b};lib/sub/d;\n"));
+}
+
+#[test]
+fn a_name_that_was_written_on_windows_is_found() {
+    for name in [
+        r"Templates\\Results.ssc",
+        r"templates\results.ssc",
+        r"C:\eGate\client\templates\results.ssc",
+        r"d:/egate/TEMPLATES/results.ssc",
+        r"\\\\host\\share\\templates\\results.ssc",
+    ] {
+        let sandbox = sandbox(&format!(r#"(load "{name}") (define (r e) found)"#), "x");
+        let sandbox = sandbox.with("lib/templates/results.ssc", r#"(define found "right")"#);
+        let run =
+            sandbox.with("results.ssc", r#"(define found "wrong")"#).run_once("translate r.tsc in --load-path lib");
+        assert_eq!(run.quiet_output(), "right\n", "{name}");
+    }
+}
+
+#[test]
 fn wrong_usage_has_status_2() {
     for words in [
         "--framing x",

@@ -17,6 +17,24 @@ fn find_ignoring_case(folder: &Path, name: &Path) -> Option<PathBuf> {
     })
 }
 
+/// What a name that was written on Windows may be called here, the closest first.
+fn windows_spellings(name: &[u8]) -> Vec<PathBuf> {
+    /// In `"maps\results.ssc"` the reader has taken `\r` for the control character. These are the letters of 7 to 13.
+    const ESCAPE_LETTERS: &[u8; 7] = b"abtnvfr";
+    let mut slashed = Vec::new();
+    for &byte in name {
+        match byte {
+            b'\\' => slashed.push(b'/'),
+            7..=13 => slashed.extend([b'/', ESCAPE_LETTERS[usize::from(byte - 7)]]),
+            _ => slashed.push(byte),
+        }
+    }
+    // A drive or a share does not exist here, but the site's folders may have been copied from some level down.
+    let is_absolute = matches!(name, [b'\\' | 7..=13, ..] | [b'A'..=b'Z' | b'a'..=b'z', b':', ..]);
+    let tails = (1..slashed.len()).filter(|&at| is_absolute && slashed[at - 1] == b'/' && slashed[at] != b'/');
+    std::iter::once(0).chain(tails).map(|at| path_from_bytes(&slashed[at..])).collect()
+}
+
 #[cfg(unix)]
 fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
@@ -33,14 +51,15 @@ fn cannot_open(path: &Path, reason: impl std::fmt::Display) -> Error {
 
 impl Vm {
     /// Looks in the current folder, beside the files that are being loaded and the first that was, and along
-    /// the load path. Rules written on Windows may spell a name in another case, or with backslashes.
+    /// the load path. Rules written on Windows may spell a name in another case, with backslashes or with a drive.
     pub fn find_file(&self, name: &[u8]) -> Result<PathBuf> {
         let beside = self.loading.iter().rev().chain(&self.first_loaded).filter_map(|file| file.parent());
         let along = self.load_path.iter().map(PathBuf::as_path);
         let folders: Vec<&Path> = std::iter::once(Path::new("")).chain(beside).chain(along).collect();
         let exact = path_from_bytes(name);
-        let slashed: Vec<u8> = name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect();
-        let loose = folders.iter().filter_map(|folder| find_ignoring_case(folder, &path_from_bytes(&slashed)));
+        let spellings = windows_spellings(name);
+        let loose =
+            spellings.iter().flat_map(|name| folders.iter().filter_map(|folder| find_ignoring_case(folder, name)));
         let found = folders.iter().map(|folder| folder.join(&exact)).chain(loose).find(|path| path.is_file());
         found.ok_or_else(|| cannot_open(&exact, "there is no such file"))
     }
