@@ -9,8 +9,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use monk_syntax::{Datum, Kind, name_from_bytes, name_to_bytes};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::error::{EventError, Result, code};
+use crate::error::{EventError, Result, Warning, code};
+use crate::modifiers::{self, Modifiers};
 use crate::plan::Plan;
 use crate::tag::Pattern;
 
@@ -23,10 +25,11 @@ const MAX_DEPTH: usize = 100;
 pub struct Definition {
     pub(crate) root: NodeDefinition,
     pub(crate) plans: RefCell<Vec<Rc<Plan>>>,
+    warning: Option<Warning>,
 }
 
 /// A template that a node list names.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct TemplateReference {
     /// The variable that holds the template.
     pub name: Rc<str>,
@@ -51,31 +54,40 @@ pub(crate) struct NodeDefinition {
     pub max: u32,
     pub tag: Option<Rc<Pattern>>,
     pub default: Option<Rc<[u8]>>,
-    pub modifiers: Modifiers,
+    /// Where a fixed node begins in its parent.
+    pub offset: Option<u32>,
+    pub length: Length,
+    pub modifiers: Rc<Modifiers>,
     pub children: Rc<[NodeDefinition]>,
-    depth: usize,
+    pub depth: usize,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Modifiers {
-    pub inverted: bool,
-    pub exact: bool,
-    /// The bounds of `NofN`.
-    pub variety: Option<(u32, u32)>,
-    /// A modifier that a plan must refuse.
-    pub unsupported: Option<Rc<str>>,
+/// The length of a fixed node, as written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Length {
+    /// That of the children, or else of the tag's match, or else the rest.
+    Natural,
+    Rest,
+    Exactly(u32),
+    /// It ends this many bytes before the event does.
+    BeforeEnd(u32),
+    /// In decimal among the node's own bytes.
+    Encoded {
+        position: u32,
+        size: u32,
+    },
 }
 
 impl Definition {
     /// The templates that `nodes` names, each once, in order of first use.
     pub fn references(nodes: &Datum) -> Result<Vec<TemplateReference>> {
-        let mut found = Vec::new();
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending = vec![nodes];
         while let Some(node) = pending.pop() {
             let fields = Fields::of(node)?;
             match fields.reference()? {
-                Some(reference) if found.contains(&reference) => {}
-                Some(reference) => found.push(reference),
+                Some(reference) if seen.insert(reference.clone()) => found.push(reference),
+                Some(_) => {}
                 None => pending.extend(fields.children.iter().rev()),
             }
         }
@@ -84,8 +96,19 @@ impl Definition {
 
     /// Reads `nodes`. `templates` holds a definition for each of its [`references`](Self::references), in order.
     pub fn new(nodes: &Datum, templates: &[Rc<Definition>]) -> Result<Rc<Definition>> {
-        let templates: Vec<_> = Self::references(nodes)?.into_iter().zip(templates).collect();
-        Ok(Rc::new(Definition { root: read_node(nodes, &templates, 1)?, plans: RefCell::default() }))
+        let templates = Self::references(nodes)?.into_iter().zip(templates).collect();
+        let mut reader = Reader { templates, unmodified: Rc::default(), ignored: Vec::new() };
+        let root = reader.node(nodes, 1)?;
+        let warning = (!reader.ignored.is_empty()).then(|| {
+            let message = format!("these modifiers have no effect: {}", reader.ignored.join(", "));
+            EventError::other(code::UNSUPPORTED, message)
+        });
+        Ok(Rc::new(Definition { root, plans: RefCell::default(), warning }))
+    }
+
+    /// What its author should know: it has modifiers that do nothing.
+    pub fn warning(&self) -> Option<&Warning> {
+        self.warning.as_ref()
     }
 
     /// The name of the root.
@@ -103,6 +126,8 @@ struct Fields<'a> {
     max: &'a Datum,
     tag: &'a Datum,
     default: &'a Datum,
+    offset: &'a Datum,
+    length: &'a Datum,
     children: &'a [Datum],
 }
 
@@ -113,10 +138,10 @@ impl<'a> Fields<'a> {
             Some(modifiers) => (modifiers, &items[1..]),
             None => (&[][..], items),
         };
-        if let [name, kind, min, max, tag, default, _offset, _length, children @ ..] = items
+        if let [name, kind, min, max, tag, default, offset, length, children @ ..] = items
             && let (Some(name), Some(kind)) = (name_of(name), kind.as_symbol())
         {
-            return Ok(Self { modifiers, name, kind, min, max, tag, default, children });
+            return Ok(Self { modifiers, name, kind, min, max, tag, default, offset, length, children });
         }
         let shown: String = node.to_string().chars().take(60).collect();
         let message = format!("a node must be (name type min max tag default offset length child...), not {shown}");
@@ -139,17 +164,46 @@ impl<'a> Fields<'a> {
     }
 
     fn count(&self, count: &Datum) -> Result<u32> {
-        match count.kind {
-            Kind::Int(count @ 0..) => Ok(u32::try_from(count).unwrap_or(UNBOUNDED)),
-            _ if count.is_symbol("INF") => Ok(UNBOUNDED),
-            _ => Err(self.error(code::BAD_NODE, &format!("{count} is not a number of repetitions"))),
+        modifiers::count(count)
+            .ok_or_else(|| self.error(code::BAD_NODE, &format!("{count} is not a number of repetitions")))
+    }
+
+    fn offset(&self) -> Result<Option<u32>> {
+        match self.offset.kind {
+            Kind::Int(offset) if let Ok(offset) = u32::try_from(offset) => Ok(Some(offset)),
+            Kind::Int(-1) => Ok(None),
+            _ if is_undefined(self.offset) => Ok(None),
+            _ => Err(self.error(code::BAD_OFFSET, &format!("{} is not an offset", self.offset))),
         }
+    }
+
+    fn length(&self) -> Result<Length> {
+        let encoded = |position: i64, size: i64| {
+            let size = size.try_into().ok().filter(|&size| size > 0)?;
+            Some(Length::Encoded { position: position.try_into().ok()?, size })
+        };
+        let length = match self.length.kind {
+            _ if is_undefined(self.length) => Some(Length::Natural),
+            Kind::Int(0) => Some(Length::Natural),
+            Kind::Int(-1) => Some(Length::Rest),
+            Kind::Int(length @ 1..) => length.try_into().ok().map(Length::Exactly),
+            Kind::Int(length) => length.unsigned_abs().try_into().ok().map(Length::BeforeEnd),
+            Kind::List(ref parts) if let [position, size] = &parts[..] => match (&position.kind, &size.kind) {
+                (&Kind::Int(position), &Kind::Int(size)) => encoded(position, size),
+                _ => None,
+            },
+            Kind::String(ref text) if let [b'[', size @ .., b']'] = &text[..] => {
+                str::from_utf8(size).ok().and_then(|size| encoded(0, size.trim().parse().ok()?))
+            }
+            _ => None,
+        };
+        length.ok_or_else(|| self.error(code::BAD_NODE, &format!("{} is not a length", self.length)))
     }
 
     fn text(&self, text: &Datum, role: &str) -> Result<Option<Rc<[u8]>>> {
         match &text.kind {
-            _ if text.is_symbol("und") => Ok(None),
-            Kind::String(bytes) => Ok(Some(bytes.clone()).filter(|bytes| !bytes.is_empty())),
+            _ if is_undefined(text) => Ok(None),
+            Kind::String(bytes) => Ok(Some(bytes.clone())),
             Kind::Symbol(name) => Ok(Some(name_to_bytes(name).into())),
             _ => Err(self.error(code::BAD_NODE, &format!("the {role} must be a string or und"))),
         }
@@ -160,24 +214,10 @@ impl<'a> Fields<'a> {
         let pattern = Pattern::new(source).map_err(|why| self.error(code::BAD_NODE, &format!("bad tag: {why}")))?;
         Ok(Some(Rc::new(pattern)))
     }
+}
 
-    /// `modifiers`, with this node's own added.
-    fn modify(&self, mut modifiers: Modifiers) -> Result<Modifiers> {
-        for modifier in self.modifiers {
-            let parts = modifier.as_list().unwrap_or(std::slice::from_ref(modifier));
-            match (parts.first().and_then(Datum::as_symbol).map(|name| &**name), parts) {
-                (Some("Nt"), [_]) => modifiers.inverted = true,
-                (Some("Ex"), [_]) => modifiers.exact = true,
-                // Matching is always greedy, and precedence matters only to delimiters that overlap.
-                (Some("Gr" | "Pp"), [_]) => {}
-                (Some("NofN"), [_, bounds]) if let Some([low, high]) = bounds.as_list() => {
-                    modifiers.variety = Some((self.count(low)?, self.count(high)?));
-                }
-                _ => modifiers.unsupported = Some(modifier.to_string().into()),
-            }
-        }
-        Ok(modifiers)
-    }
+fn is_undefined(field: &Datum) -> bool {
+    field.is_symbol("und") || matches!(&field.kind, Kind::String(text) if text.is_empty())
 }
 
 fn name_of(name: &Datum) -> Option<Rc<str>> {
@@ -188,51 +228,76 @@ fn name_of(name: &Datum) -> Option<Rc<str>> {
     }
 }
 
-fn read_node(node: &Datum, templates: &[(TemplateReference, &Rc<Definition>)], depth: usize) -> Result<NodeDefinition> {
-    let fields = Fields::of(node)?;
-    let too_deep = || fields.error(code::BAD_NODE, &format!("nodes are nested more than {MAX_DEPTH} deep"));
-    if depth > MAX_DEPTH {
-        return Err(too_deep());
-    }
-    let (min, max) = (fields.count(fields.min)?, fields.count(fields.max)?);
-    if min > max && max > 0 {
-        return Err(fields.error(code::MIN_ABOVE_MAX, &format!("the minimum {min} is above the maximum {max}")));
-    }
-    let form = match fields.kind {
-        "ON" | "AN" | "LTN" | "GTN" => Form::Delimited,
-        "ONA" | "ANA" => Form::Array,
-        "OS" | "AS" | "LTS" | "GTS" => Form::Set,
-        "OF" | "AF" | "LTF" | "GTF" => Form::Fixed,
-        other => return Err(fields.error(code::UNKNOWN_NODE_TYPE, &format!("unknown type {other}"))),
-    };
-    let name = fields.name.clone();
+struct Reader<'a> {
+    templates: FxHashMap<TemplateReference, &'a Rc<Definition>>,
+    /// Shared by the many nodes that have no modifiers.
+    unmodified: Rc<Modifiers>,
+    ignored: Vec<&'static str>,
+}
 
-    if let Some(reference) = fields.reference()? {
-        let Some((_, template)) = templates.iter().find(|(known, _)| *known == reference) else {
-            return Err(fields.error(code::BAD_NODE, &format!("the template {} is not defined", reference.name)));
-        };
-        let template = template.root.clone();
-        if depth + template.depth - 1 > MAX_DEPTH {
+impl Reader<'_> {
+    fn node(&mut self, node: &Datum, depth: usize) -> Result<NodeDefinition> {
+        let fields = Fields::of(node)?;
+        let too_deep = || fields.error(code::BAD_NODE, &format!("nodes are nested more than {MAX_DEPTH} deep"));
+        if depth > MAX_DEPTH {
             return Err(too_deep());
         }
-        let form = if (form, template.form) == (Form::Delimited, Form::Array) { Form::Array } else { form };
-        let modifiers = fields.modify(template.modifiers)?;
-        return Ok(NodeDefinition { name, form, min, max, modifiers, ..template });
+        let (min, max) = (fields.count(fields.min)?, fields.count(fields.max)?);
+        if min > max && max > 0 {
+            return Err(fields.error(code::MIN_ABOVE_MAX, &format!("the minimum {min} is above the maximum {max}")));
+        }
+        let form = match fields.kind {
+            "ON" | "AN" | "LTN" | "GTN" => Form::Delimited,
+            "ONA" | "ANA" => Form::Array,
+            "OS" | "AS" | "LTS" | "GTS" => Form::Set,
+            "OF" | "AF" | "LTF" | "GTF" => Form::Fixed,
+            other => return Err(fields.error(code::UNKNOWN_NODE_TYPE, &format!("unknown type {other}"))),
+        };
+        let name = fields.name.clone();
+        let offset = if form == Form::Fixed { fields.offset()? } else { None };
+
+        if let Some(reference) = fields.reference()? {
+            let Some(template) = self.templates.get(&reference).map(|template| template.root.clone()) else {
+                return Err(fields.error(code::BAD_NODE, &format!("the template {} is not defined", reference.name)));
+            };
+            if depth + template.depth - 1 > MAX_DEPTH {
+                return Err(too_deep());
+            }
+            let form = if (form, template.form) == (Form::Delimited, Form::Array) { Form::Array } else { form };
+            let modifiers = self.modifiers(fields.modifiers, template.modifiers);
+            return Ok(NodeDefinition { name, form, min, max, offset, modifiers, ..template });
+        }
+
+        let mut children =
+            fields.children.iter().map(|child| self.node(child, depth + 1)).collect::<Result<Vec<_>>>()?;
+        children.retain(|child| child.max > 0);
+        Ok(NodeDefinition {
+            name,
+            form,
+            any_order: fields.kind.starts_with('A'),
+            min,
+            max,
+            tag: fields.pattern()?,
+            default: fields.text(fields.default, "default")?,
+            offset,
+            // That of another node counts only if it is the root of a fixed node's template.
+            length: if form == Form::Fixed { fields.length()? } else { fields.length().unwrap_or(Length::Natural) },
+            modifiers: self.modifiers(fields.modifiers, self.unmodified.clone()),
+            depth: 1 + children.iter().map(|child| child.depth).max().unwrap_or(0),
+            children: children.into(),
+        })
     }
 
-    let mut children =
-        fields.children.iter().map(|child| read_node(child, templates, depth + 1)).collect::<Result<Vec<_>>>()?;
-    children.retain(|child| child.max > 0);
-    Ok(NodeDefinition {
-        name,
-        form,
-        any_order: fields.kind.starts_with('A'),
-        min,
-        max,
-        tag: fields.pattern()?,
-        default: fields.text(fields.default, "default")?,
-        modifiers: fields.modify(Modifiers::default())?,
-        depth: 1 + children.iter().map(|child| child.depth).max().unwrap_or(0),
-        children: children.into(),
-    })
+    fn modifiers(&mut self, list: &[Datum], inherited: Rc<Modifiers>) -> Rc<Modifiers> {
+        if list.is_empty() {
+            return inherited;
+        }
+        let own = Modifiers::new(list);
+        for name in &own.ignored {
+            if !self.ignored.contains(name) {
+                self.ignored.push(name);
+            }
+        }
+        Rc::new(own.over(&inherited))
+    }
 }

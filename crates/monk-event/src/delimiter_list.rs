@@ -1,10 +1,11 @@
-//! Reads a delimiter list: the levels of an event, and where each one's delimiter comes from.
+//! Reads a delimiter list: the levels of an event, and the delimiters of each.
 
 use std::rc::Rc;
 
-use monk_syntax::{Datum, Kind};
+use monk_syntax::Datum;
 
 use crate::error::{EventError, Result, code};
+use crate::fence::{Ending, Fence, FenceSpec, Pair, Source, read_escape};
 
 /// Each level has two bits in a 64-bit set of delimiters.
 const MAX_LEVELS: usize = 30;
@@ -12,36 +13,28 @@ const MAX_LEVELS: usize = 30;
 /// A delimiter list as written. Some of its delimiters may be places in the data.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct DelimiterList {
-    pub(crate) levels: Vec<Level<Source>>,
+    pub(crate) levels: Vec<Level>,
     pub(crate) escape: Option<u8>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Level<D> {
-    pub end: D,
-    pub array: Option<D>,
-    pub ending: Ending,
+pub(crate) struct Level {
+    pub fence: Rc<Fence>,
+    /// What goes around each repetition of an array.
+    pub array: Option<Rc<Fence>>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Ending {
-    Separator,
-    Terminator,
-    RequiredTerminator,
-}
+impl Level {
+    /// Whether a search for one delimiter cuts text into its nodes, and a search for another into their repetitions.
+    pub fn is_simple(&self) -> bool {
+        let separates = |array: &Rc<Fence>| {
+            array.is_simple() && array.attributes.ending == Ending::Separator && !self.fence.clashes_with(array)
+        };
+        self.fence.is_simple() && self.array.as_ref().is_none_or(separates)
+    }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Source {
-    Literal(Rc<[u8]>),
-    InData { offset: usize, length: usize },
-}
-
-impl Source {
-    pub fn bytes<'a>(&'a self, data: &'a [u8]) -> Option<&'a [u8]> {
-        match *self {
-            Source::Literal(ref bytes) => Some(bytes),
-            Source::InData { offset, length } => data.get(offset..)?.get(..length),
-        }
+    pub fn fences(&self) -> impl Iterator<Item = &Rc<Fence>> {
+        [&self.fence].into_iter().chain(&self.array)
     }
 }
 
@@ -49,7 +42,7 @@ impl DelimiterList {
     pub fn new(list: &Datum) -> Result<DelimiterList> {
         let mut this = DelimiterList { levels: Vec::new(), escape: None };
         for entry in list.as_list().ok_or_else(|| ill_formed(list))? {
-            this.add(entry)?;
+            this.add(entry).ok_or_else(|| ill_formed(entry))?;
         }
         if this.levels.len() > MAX_LEVELS {
             return Err(EventError::unsupported(format_args!("a list of more than {MAX_LEVELS} delimiter levels")));
@@ -57,69 +50,32 @@ impl DelimiterList {
         Ok(this)
     }
 
-    fn add(&mut self, entry: &Datum) -> Result<()> {
-        let Some([delimiter, options @ ..]) = entry.as_list() else { return Err(ill_formed(entry)) };
-        let (source, options) = match (&delimiter.kind, options) {
-            (Kind::Int(_), [length, rest @ ..]) if matches!(length.kind, Kind::Int(_)) => {
-                (in_data(delimiter, length), rest)
+    fn add(&mut self, entry: &Datum) -> Option<()> {
+        let (mut items, mut spec, mut is_array) = (entry.as_list()?, FenceSpec::default(), false);
+        while let [item, rest @ ..] = items {
+            if let Some((end, rest)) = Source::read(items) {
+                spec.add(Pair { begins: Vec::new(), ends: vec![end] });
+                items = rest;
+                continue;
             }
-            _ => (source_of(delimiter)?, options),
-        };
-        let source = source.ok_or_else(|| ill_formed(entry))?;
-        let (mut is_array, mut ending) = (false, Ending::Separator);
-        for option in options {
-            match (option.as_symbol().map(|name| &**name), option.as_list()) {
-                (Some("array"), _) => is_array = true,
-                (Some("endofrec"), _) => ending = ending.max(Ending::Terminator),
-                (Some("required"), _) => ending = Ending::RequiredTerminator,
-                (Some("separator"), _) => {}
-                (Some(name @ ("anchored" | "beginanchored" | "endanchored")), _) => {
-                    return Err(EventError::unsupported(format_args!("the delimiter type {name}")));
+            match item.as_list().unwrap_or_default() {
+                _ if item.is_symbol("array") => is_array = true,
+                [name, arguments @ ..] if name.is_symbol("EscD") => read_escape(arguments, &mut self.escape)?,
+                pair if let Some((begin, rest)) = Source::read(pair) => {
+                    let (end, []) = Source::read(rest)? else { return None };
+                    spec.add(Pair { begins: vec![begin], ends: vec![end] });
                 }
-                (_, Some([name, escape])) if name.is_symbol("EscD") => match literal(escape).as_deref() {
-                    Some([]) => {}
-                    Some(&[byte]) => self.escape = Some(byte),
-                    _ => return Err(ill_formed(entry)),
-                },
-                _ => return Err(ill_formed(entry)),
+                _ => spec.read(item)?,
             }
+            items = rest;
         }
+        let fence = spec.resolve(None, true).filter(|fence| fence.pairs.iter().all(|pair| !pair.ends.is_empty()))?;
         match self.levels.last_mut() {
-            _ if !is_array => self.levels.push(Level { end: source, array: None, ending }),
-            _ if ending != Ending::Separator => return Err(EventError::unsupported("an array terminator")),
-            Some(Level { array: array @ None, .. }) => *array = Some(source),
-            _ => return Err(ill_formed(entry)),
+            _ if !is_array => self.levels.push(Level { fence: fence.into(), array: None }),
+            Some(Level { array: array @ None, .. }) => *array = Some(fence.into()),
+            _ => return None,
         }
-        Ok(())
-    }
-
-    pub(crate) fn reads_data(&self) -> bool {
-        let mut sources = self.levels.iter().flat_map(|level| level.array.iter().chain([&level.end]));
-        sources.any(|source| matches!(source, Source::InData { .. }))
-    }
-}
-
-fn source_of(delimiter: &Datum) -> Result<Option<Source>> {
-    Ok(match (&delimiter.kind, delimiter.as_list()) {
-        (&Kind::Int(offset), _) => usize::try_from(offset).ok().map(|offset| Source::InData { offset, length: 1 }),
-        (_, Some([begin, end])) if literal(begin).is_some() && literal(end).is_some() => {
-            return Err(EventError::unsupported("a begin delimiter"));
-        }
-        (_, Some([offset, length])) => in_data(offset, length),
-        _ => literal(delimiter).filter(|bytes| !bytes.is_empty()).map(Source::Literal),
-    })
-}
-
-fn in_data(offset: &Datum, length: &Datum) -> Option<Source> {
-    let (&Kind::Int(offset), &Kind::Int(length @ 1..)) = (&offset.kind, &length.kind) else { return None };
-    Some(Source::InData { offset: offset.try_into().ok()?, length: length.try_into().ok()? })
-}
-
-fn literal(text: &Datum) -> Option<Rc<[u8]>> {
-    match text.kind {
-        Kind::String(ref bytes) => Some(bytes.clone()),
-        Kind::Char(code) => Some(Rc::from([u8::try_from(code).ok()?])),
-        _ => None,
+        Some(())
     }
 }
 

@@ -2,13 +2,14 @@
 //!
 //! Text is cut from the top level down, which lets a field wait until it is used. That agrees
 //! with "a node's own delimiter wins" only while no delimiter can begin where an enclosing one
-//! does, so such a list is refused.
+//! does. A plan streams the levels where literal ones can, and those from the data never do.
 
 use std::cell::Cell;
 use std::ops::Range;
 
-use crate::delimiter_list::{DelimiterList, Ending, Level, Source};
-use crate::error::{EventError, Result, code, excerpt};
+use crate::delimiter_list::DelimiterList;
+use crate::error::{EventError, Result, code};
+use crate::fence::{Ending, Fence, Source, overlaps};
 use crate::scan::Scanner;
 
 /// A set of delimiters: bit `2n` is the end delimiter of level `n`, and the next its array delimiter.
@@ -19,7 +20,7 @@ pub(crate) fn end_of_level(level: usize) -> DelimiterSet {
 }
 
 pub(crate) fn all_from_level(level: usize) -> DelimiterSet {
-    !0 << (2 * level)
+    DelimiterSet::MAX.checked_shl(2 * level as u32).unwrap_or(0)
 }
 
 /// The delimiters of a level that has only separators of one byte.
@@ -30,95 +31,138 @@ pub(crate) struct Separators {
     pub escape: Option<u8>,
 }
 
+/// What a plan knows of its delimiters before there is data.
+pub(crate) struct Unresolved {
+    pub list: DelimiterList,
+    /// Every one that is a place in the data, whether the list or a node names it.
+    pub located: Vec<Source>,
+    pub escape: Option<u8>,
+    /// A byte that is both an escape and a node's quote, and so escapes only itself.
+    pub doubled: Option<u8>,
+}
+
+/// The delimiters that cut one level.
+pub(crate) struct Level {
+    /// Empty if the event declares none.
+    pub end: Box<[u8]>,
+    pub array: Option<Box<[u8]>>,
+    pub ending: Ending,
+}
+
 /// A delimiter list with every delimiter known.
 pub struct Delimiters {
-    pub(crate) levels: Box<[Level<Box<[u8]>>]>,
+    pub(crate) levels: Box<[Level]>,
     pub(crate) escape: Option<u8>,
+    pub(crate) doubled: Option<u8>,
     pub(crate) separators: Box<[Option<Separators>]>,
     pub(crate) scanner: Scanner,
     /// Its place among the variants that the plan remembers. Parsers are compiled only for those.
     pub(crate) variant: Cell<Option<usize>>,
+    /// What the data had at each place.
+    located: Box<[(Source, Box<[u8]>)]>,
+    /// Those that this event does without.
+    undeclared: Vec<Source>,
     /// The delimiters that begin with each byte.
     beginning_with: [DelimiterSet; 256],
 }
 
 impl Delimiters {
-    /// Reads from `data` those that `list` locates there. Nodes are defined on `used_levels` levels.
-    pub(crate) fn resolve(list: &DelimiterList, data: &[u8], used_levels: usize) -> Result<Self> {
+    /// Reads from `data` those that are located there.
+    pub(crate) fn resolve(unresolved: &Unresolved, data: &[u8]) -> Result<Self> {
         let read = |source: &Source| {
-            source.bytes(data).map(Box::<[u8]>::from).ok_or_else(|| {
+            source.bytes(data).map(|bytes| (source.clone(), bytes.into())).ok_or_else(|| {
                 let message = format!("the event has {} bytes, too few to hold its delimiters", data.len());
                 EventError::other(code::DELIMITER_NOT_IN_DATA, message)
             })
         };
-        let read_level = |level: &Level<Source>| {
-            Ok(Level {
-                end: read(&level.end)?,
-                array: level.array.as_ref().map(read).transpose()?,
-                ending: level.ending,
-            })
+        let mut this = Self {
+            levels: Box::default(),
+            escape: unresolved.escape,
+            doubled: unresolved.doubled,
+            separators: Box::default(),
+            scanner: Scanner::fastest(),
+            variant: Cell::new(None),
+            located: unresolved.located.iter().map(read).collect::<Result<_>>()?,
+            undeclared: Vec::new(),
+            beginning_with: [0; 256],
         };
-        let levels: Box<[_]> = list.levels.iter().map(read_level).collect::<Result<_>>()?;
-        let separators = levels.iter().map(|level| match (&*level.end, level.array.as_deref(), level.ending) {
+        this.undeclared = this.find_undeclared(&unresolved.list);
+        let first_end = |fence: &Fence| Box::<[u8]>::from(this.bytes(&fence.pairs[0].ends[0]));
+        let levels = unresolved.list.levels.iter().map(|level| Level {
+            end: first_end(&level.fence),
+            array: level.array.as_deref().map(first_end).filter(|array| !array.is_empty()),
+            ending: level.fence.attributes.ending,
+        });
+        this.levels = levels.collect();
+        let separators = this.levels.iter().map(|level| match (&*level.end, level.array.as_deref(), level.ending) {
             (&[field], array @ (None | Some([_])), Ending::Separator) => {
-                Some(Separators { field, array: array.map(|array| array[0]), escape: list.escape })
+                Some(Separators { field, array: array.map(|array| array[0]), escape: this.escape })
             }
             _ => None,
         });
-        let (separators, scanner) = (separators.collect(), Scanner::fastest());
-        let mut this = Self {
-            levels,
-            escape: list.escape,
-            separators,
-            scanner,
-            variant: Cell::new(None),
-            beginning_with: [0; 256],
-        };
+        this.separators = separators.collect();
         let mut beginning_with = [0; 256];
         for (bit, delimiter) in this.members(!0) {
             beginning_with[usize::from(delimiter[0])] |= bit;
         }
         this.beginning_with = beginning_with;
-        this.refuse_overlaps(used_levels, list.reads_data())?;
         Ok(this)
     }
 
-    fn refuse_overlaps(&self, used_levels: usize, from_data: bool) -> Result<()> {
-        for (bit, inner) in self.members(!all_from_level(used_levels)) {
-            for (_, outer) in self.members(bit - 1) {
-                if (0..inner.len()).any(|skip| inner[skip..].starts_with(outer) || outer.starts_with(&inner[skip..])) {
-                    let pair = format!("{} and {}", excerpt(outer), excerpt(inner));
-                    return Err(match from_data {
-                        true => EventError::other(code::MISMATCH, format!("the event's delimiters {pair} overlap")),
-                        false => EventError::unsupported(format_args!("the overlap of the delimiters {pair}")),
-                    });
+    /// Where a header leaves a delimiter out, its place holds something else: an enclosing delimiter or the next
+    /// field in a short MSH-2, the letter U in an old ISA11, a space in UNA. Splitting there would misread values.
+    fn find_undeclared(&self, list: &DelimiterList) -> Vec<Source> {
+        let (mut enclosing, mut undeclared) = (Vec::<&Source>::new(), Vec::new());
+        for level in &list.levels {
+            for (fence, is_array) in level.fences().zip([false, true]) {
+                let outer = enclosing.len();
+                for source in fence.ends().filter(|source| !enclosing[..outer].contains(source)).collect::<Vec<_>>() {
+                    let (bytes, is_located) = (self.bytes(source), |source: &Source| source.literal().is_none());
+                    let may_be_left_out = is_array || enclosing[..outer].iter().any(|outer| is_located(outer));
+                    let is_text = bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b' ');
+                    let repeats = |outer: &&Source| {
+                        (is_located(source) || is_located(outer)) && overlaps(bytes, self.bytes(outer))
+                    };
+                    match is_located(source) && may_be_left_out && is_text || enclosing[..outer].iter().any(repeats) {
+                        true => undeclared.push(source.clone()),
+                        false => enclosing.push(source),
+                    }
                 }
             }
         }
-        Ok(())
+        undeclared
     }
 
-    /// Whether resolving `list` against `data` would give these delimiters.
-    pub(crate) fn are_those_of(&self, list: &DelimiterList, data: &[u8]) -> bool {
-        let same = |source: &Source, known: &[u8]| match *source {
-            Source::Literal(_) => true,
+    /// What `source` is in this event, which is nothing if the event declares none.
+    #[inline]
+    pub(crate) fn bytes<'a>(&'a self, source: &'a Source) -> &'a [u8] {
+        match source {
+            _ if self.undeclared.contains(source) => &[],
+            Source::Literal(bytes) => bytes,
+            Source::InData { .. } => {
+                self.located.iter().find(|(known, _)| known == source).map_or(&[], |(_, bytes)| bytes)
+            }
+        }
+    }
+
+    /// Whether `data` has these delimiters.
+    pub(crate) fn are_those_of(&self, data: &[u8]) -> bool {
+        self.located.iter().all(|(source, known)| match *source {
             Source::InData { offset, length: 1 } => data.get(offset) == known.first(),
-            Source::InData { .. } => source.bytes(data) == Some(known),
-        };
-        list.levels.iter().zip(&self.levels).all(|(level, known)| {
-            same(&level.end, &known.end)
-                && level.array.iter().zip(&known.array).all(|(array, known)| same(array, known))
+            _ => source.bytes(data) == Some(known),
         })
     }
 
     pub(crate) fn members(&self, set: DelimiterSet) -> impl Iterator<Item = (DelimiterSet, &[u8])> {
-        let all = self.levels.iter().flat_map(|level| [Some(&*level.end), level.array.as_deref()]);
-        all.enumerate().filter_map(|(bit, bytes)| Some((1 << bit, bytes?))).filter(move |(bit, _)| set & bit != 0)
+        let all = self.levels.iter().flat_map(|level| [&level.end, level.array.as_deref().unwrap_or_default()]);
+        all.enumerate()
+            .map(|(bit, bytes)| (1 << bit, bytes))
+            .filter(move |(bit, bytes)| set & bit != 0 && !bytes.is_empty())
     }
 
-    /// The length of the end delimiter of `level`.
+    /// How far each piece of `level` starts after the end of the one before.
     pub fn width(&self, level: usize) -> usize {
-        self.levels[level].end.len()
+        self.levels[level].end.len().max(1)
     }
 
     /// `text` up to the first delimiter of `set`.
@@ -134,6 +178,12 @@ impl Delimiters {
             at += 1;
         }
         text
+    }
+
+    /// The first leaf of a node whose children are on `level`, or that has none.
+    pub(crate) fn first_leaf<'t>(&self, text: &'t [u8], level: Option<usize>, is_array: bool) -> &'t [u8] {
+        let level = level.unwrap_or(usize::MAX).min(self.levels.len());
+        self.up_to(text, all_from_level(level) | if is_array { end_of_level(level) >> 1 } else { 0 })
     }
 
     /// Whether `text` begins with one of `candidates`, whose first byte it has.
@@ -154,10 +204,12 @@ impl Delimiters {
     pub(crate) fn cut(&self, text: &[u8], span: Range<usize>, level: usize, pieces: &mut Pieces) {
         let Level { end: delimiter, ending, .. } = &self.levels[level];
         let Pieces { starts, width, end } = pieces;
-        (*width, *end) = (delimiter.len(), span.end);
+        (*width, *end) = (self.width(level), span.end);
         starts.clear();
         starts.push(span.start as u32);
-        self.scanner.each(text, span, delimiter, self.escape, |at| starts.push((at + delimiter.len()) as u32));
+        if !delimiter.is_empty() {
+            self.scanner.each(text, span, delimiter, self.escape, |at| starts.push((at + delimiter.len()) as u32));
+        }
         if *ending == Ending::Separator || starts.last() != Some(&(*end as u32)) {
             starts.push((*end + *width) as u32);
         }

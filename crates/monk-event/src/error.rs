@@ -13,6 +13,7 @@ pub mod code {
     pub const NO_SUCH_PATH: u16 = 122;
     pub const WRITE_PAST_MAXIMUM: u16 = 123;
     pub const TOO_MANY_LEVELS: u16 = 124;
+    pub const LOSS: u16 = 128;
     pub const READ_PAST_MAXIMUM: u16 = 130;
     pub const NO_ARRAY_DELIMITER: u16 = 143;
     pub const BAD_DELIMITER: u16 = 157;
@@ -21,13 +22,14 @@ pub mod code {
     pub const MIN_ABOVE_MAX: u16 = 164;
     pub const MISMATCH: u16 = 192;
     pub const UNKNOWN_NODE_TYPE: u16 = 197;
+    pub const BAD_OFFSET: u16 = 198;
 }
 
 const SHOWN_BYTES: usize = 12;
 
 pub type Result<T> = std::result::Result<T, EventError>;
 
-/// A loss that is an error only in a strict run: a dropped write, or data left over by a parse.
+/// A loss that is an error only in a strict run: a write that is cut or dropped, or data left over by a parse.
 pub type Warning = EventError;
 
 /// Boxed, so that results on the hot paths fit in registers.
@@ -85,6 +87,16 @@ impl EventError {
     #[cold]
     pub(crate) fn too_large() -> Self {
         Self::other(code::TOO_LARGE, "the event is too large")
+    }
+
+    #[cold]
+    pub(crate) fn too_ambiguous() -> Self {
+        Self::other(code::MISMATCH, "the definition can match this data in too many ways: give its nodes tags")
+    }
+
+    #[cold]
+    pub(crate) fn cut(node: &str, capacity: u32) -> Self {
+        Self::other(code::LOSS, format!("the text of {node} is cut to its length of {capacity}"))
     }
 
     pub fn code(&self) -> u16 {

@@ -1,13 +1,16 @@
-//! One event: its text, its tree, parsing and reading.
+//! One event: its text, its tree, and reading.
 //!
 //! The text is one buffer: the parsed input, then whatever was written. Nodes are spans of it, so
 //! reading copies nothing, and clearing forgets both arenas at once.
 //!
 //! Invariant: only parsing and writing text move the buffer. Splitting a node never does.
 
+mod assemble;
 mod edit;
 mod fields;
 pub mod layout;
+mod parse;
+mod placement;
 mod settle;
 mod split;
 mod writer;
@@ -19,13 +22,14 @@ use rustc_hash::FxHashMap;
 
 use crate::arena::Arena;
 use crate::delimiters::Delimiters;
-use crate::error::{Cause, EventError, Result, Warning, code, excerpt};
-use crate::matcher::{Matcher, Scratch};
+use crate::error::{EventError, Result, Warning, code};
+use crate::matcher::{Scratch, Workspace};
 use crate::plan::Plan;
 use crate::route::Route;
 use crate::shape::Shape;
 use crate::tiers::ParserTiers;
-use crate::tree::{At, Node, Tree};
+use crate::tree::{At, Tree};
+use placement::{Placement, Placements};
 
 /// Offset 0 marks an absent node, so text begins after it.
 const TEXT_START: usize = 1;
@@ -44,7 +48,16 @@ pub struct Event {
     tiers: Rc<ParserTiers>,
     /// `None` until the first parse, if some are read from the data.
     delimiters: Option<Rc<Delimiters>>,
-    scratch: Box<[Scratch]>,
+    work: Workspace,
+    placements: Placements,
+    /// Where the root lay in the data, if it was streamed.
+    root_placement: Option<Placement>,
+    /// What was lost when nodes were last written out.
+    loss: Option<Warning>,
+    /// What was lost when a write joined a node's children. It is told when the event is written out.
+    joining_loss: Option<Warning>,
+    /// While streamed any-order groups are written, how many repetitions of each member have been.
+    listed: Vec<usize>,
     /// While a tree is built from a trail, the current block of each group.
     open_blocks: Vec<At>,
     /// While a node is split, the places of its array delimiters.
@@ -61,7 +74,15 @@ impl Event {
             output: Arena::new(0),
             tiers,
             delimiters: plan.constant_delimiters(),
-            scratch: plan.list.levels.iter().map(|_| Scratch::default()).collect(),
+            work: Workspace {
+                levels: plan.unresolved.list.levels.iter().map(|_| Scratch::default()).collect(),
+                trails: Vec::new(),
+            },
+            placements: Placements::default(),
+            root_placement: None,
+            loss: None,
+            joining_loss: None,
+            listed: Vec::new(),
             open_blocks: Vec::new(),
             array_places: Vec::new(),
             reserved: FxHashMap::default(),
@@ -77,62 +98,33 @@ impl Event {
     pub fn clear(&mut self) {
         self.text.used = TEXT_START;
         self.tree.clear();
+        self.placements.clear();
+        (self.root_placement, self.joining_loss) = (None, None);
         if !self.reserved.is_empty() {
             self.reserved.clear();
         }
     }
 
-    /// Replaces the data. The warning is for data after the root's last child. An error leaves the event clear.
-    pub fn parse(&mut self, data: &[u8]) -> Result<Option<Warning>> {
-        self.clear();
-        let parsed = self.parse_into_clear(data);
-        if parsed.is_err() {
-            self.clear();
-        }
-        parsed
-    }
-
-    fn parse_into_clear(&mut self, data: &[u8]) -> Result<Option<Warning>> {
-        let delimiters = match &self.delimiters {
-            Some(known) if known.are_those_of(&self.plan.list, data) => known.clone(),
-            _ => self.delimiters.insert(self.plan.delimiters_of(data)?).clone(),
-        };
-        if self.tiers.compiles_at_once() {
-            self.plan.remember(&delimiters);
-        }
-        let span = self.text.extend(data)?..self.text.used;
-        let root = self.plan.root.clone();
-        let mut matcher = Matcher::new(&self.text.items, &delimiters, &self.tiers);
-        let fits = matcher.match_root(&root, span.clone(), &mut self.scratch);
-        self.tiers.count_event(matcher.ran_compiled);
-        if matcher.exhausted {
-            return Err(too_ambiguous());
-        }
-        if !fits {
-            return Err(matcher.explain(&root, span, &mut self.scratch));
-        }
-        // Only now, so that a run of garbage does not use up the variants.
-        self.plan.remember(&delimiters);
-        self.tree[At::ROOT] = Node::text(span.clone());
-        let Some(body) = root.body.as_deref().filter(|body| !body.children.is_empty()) else { return Ok(None) };
-        let (block, taken) = self.build_from_trail(body, &delimiters)?;
-        self.tree[At::ROOT].children = block;
-
-        let pieces = &self.scratch[0].pieces;
-        let first_unread = (taken..pieces.count()).map(|piece| pieces.span(piece)).find(|piece| !piece.is_empty());
-        Ok(first_unread.map(|piece| {
-            let (offset, length) = (piece.start - span.start, span.end - piece.start);
-            EventError::new(code::MISMATCH, Cause::LeftOver { offset, length, found: excerpt(&self.text.items[piece]) })
-        }))
-    }
-
     /// The whole event as bytes, followed in memory by [`PADDING`](crate::PADDING) readable ones.
     pub fn bytes(&mut self) -> Result<&[u8]> {
         let root = self.plan.root.clone();
-        match self.tree[At::ROOT] {
-            node if node.is_present() && !node.is_built() => Ok(&self.text.items[node.span()]),
-            _ => self.render(&root, At::ROOT),
+        let node = self.tree[At::ROOT];
+        let text = (node.is_present() && !node.is_built()).then(|| node.span());
+        self.loss = self.joining_loss.take();
+        match (text, self.root_placement) {
+            (Some(text), _) if root.is_whole_event() => Ok(&self.text.items[text]),
+            (Some(text), Some(own)) if text == own.content() => {
+                Ok(&self.text.items[own.prefix().start..own.suffix().end])
+            }
+            _ if root.is_whole_event() => self.render(&root, At::ROOT),
+            _ => self.render_fenced_root(&root),
         }
+    }
+
+    /// What the last read or writing out has lost, such as the end of a fixed node whose children are too long.
+    #[inline]
+    pub fn take_loss(&mut self) -> Option<Warning> {
+        self.loss.take()
     }
 
     /// Appends the whole event to `out`.
@@ -220,8 +212,4 @@ impl Event {
         let message = "the delimiters are read from the data, but this map has parsed no event";
         self.delimiters.clone().ok_or_else(|| EventError::other(code::UNRESOLVED_DELIMITER, message))
     }
-}
-
-fn too_ambiguous() -> EventError {
-    EventError::other(code::MISMATCH, "the definition can match this data in too many ways: give its nodes tags")
 }

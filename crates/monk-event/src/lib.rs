@@ -7,12 +7,15 @@
 //! [`layout`], and plugs in through [`ParserCompiler`].
 
 mod arena;
+mod boundary;
 mod definition;
 mod delimiter_list;
 mod delimiters;
 mod error;
 mod event;
+mod fence;
 mod matcher;
+mod modifiers;
 mod plan;
 pub mod program;
 pub mod regex;
@@ -33,4 +36,4 @@ pub use plan::Plan;
 pub use route::{Hop, Key, Route, Step};
 pub use shape::Shape;
 pub use tag::Test;
-pub use tiers::{Attempt, CompiledParser, Outcome, ParserCompiler, ParserMode, ParserStats, ParserTiers};
+pub use tiers::{Attempt, CompiledParser, Ground, Outcome, ParserCompiler, ParserMode, ParserStats, ParserTiers};

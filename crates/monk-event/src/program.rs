@@ -7,16 +7,23 @@
 //!
 //! Whether a piece fits a child is a question for that child's own program. It depends on nothing
 //! around it, so the machine never backtracks into a piece.
+//!
+//! A streamed program has no pieces: its cursor is a [`Cursor`] on the bytes, and each child says where it
+//! ends. One that ends with its own children may have several ends, which are tried in turn.
 
 use std::rc::Rc;
 
 use crate::definition::UNBOUNDED;
-use crate::delimiter_list::Ending;
 use crate::shape::{Body, Shape};
+use crate::tag::Test;
 use crate::tiers::Heat;
+
+/// Compiling a larger program would take longer than is acceptable in the middle of a feed.
+pub const MAX_STATES: usize = 4000;
 
 pub struct Program {
     pub states: Vec<State>,
+    pub streamed: bool,
     /// The level of the pieces.
     pub level: usize,
     /// Whether pieces left over are a mismatch.
@@ -39,7 +46,68 @@ pub struct State {
     pub takes_gap: bool,
     /// Whether `parent` takes its members in any order.
     pub unordered: bool,
+    /// Whether it may end in more than one place.
+    pub varies: bool,
     pub group: Option<Group>,
+}
+
+/// A place in streamed bytes, and what came before it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Cursor(pub u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum After {
+    /// The start of the parent's content.
+    Start,
+    /// A separator, so there is one more piece even if it is empty.
+    Separator,
+    /// A terminator, or a node that has no end delimiter.
+    Node,
+    /// The last piece: an enclosing delimiter is here, or the end.
+    End,
+}
+
+impl Cursor {
+    /// The bits below the position.
+    pub const SHIFT: u32 = 2;
+    /// No text that is streamed reaches this position, so no cursor is `u32::MAX`.
+    pub(crate) const LIMIT: usize = (u32::MAX >> Self::SHIFT) as usize;
+
+    #[inline]
+    pub(crate) fn new(position: usize, after: After) -> Self {
+        Self((position as u32) << Self::SHIFT | after as u32)
+    }
+
+    #[inline]
+    pub(crate) fn position(self) -> usize {
+        (self.0 >> Self::SHIFT) as usize
+    }
+
+    #[inline]
+    pub(crate) fn after(self) -> After {
+        [After::Start, After::Separator, After::Node, After::End][(self.0 % (1 << Self::SHIFT)) as usize]
+    }
+}
+
+/// What a code generator can do in line for a state of a streamed program.
+pub enum Shortcut<'a> {
+    /// It takes `length` bytes, the first time from `offset`, if they pass the test.
+    Field { offset: Option<u32>, length: u32, test: Option<&'a Test> },
+    /// It takes nothing unless one of these is at the cursor.
+    Prefixes(&'a [Vec<u8>]),
+}
+
+impl State {
+    pub fn shortcut(&self) -> Option<Shortcut<'_>> {
+        let shape = self.shape.as_deref().filter(|_| self.group.is_none())?;
+        let (boundary, test) = (&shape.boundary, shape.tests.first());
+        match shape.capacity().filter(|_| boundary.is_bare() && shape.children().is_empty()) {
+            Some(length) if test.is_none_or(|test| test.literals().is_some()) => {
+                Some(Shortcut::Field { offset: boundary.offset, length, test })
+            }
+            _ => shape.prefixes().map(Shortcut::Prefixes),
+        }
+    }
 }
 
 /// A state that has members: a set, or state 0.
@@ -79,6 +147,7 @@ pub struct Entry {
     /// The state's count before the action.
     pub count: u32,
     /// For `Close`, the place of its `Open` on the trail. For `Open`, the different members so far.
+    /// For `Take`, which of the state's ends it is.
     pub link: u32,
 }
 
@@ -110,9 +179,11 @@ impl Program {
             max: 1,
             takes_gap: false,
             unordered: false,
+            varies: false,
             group: None,
         };
-        let mut program = Program { states: vec![whole], level: body.level, exact: body.exact, heat: Heat::default() };
+        let Body { streamed, level, exact, .. } = *body;
+        let mut program = Program { states: vec![whole], streamed, level, exact, heat: Heat::default() };
         program.add_members(0, body, children);
         program
     }
@@ -123,7 +194,8 @@ impl Program {
         for (slot, shape) in body.children[..children].iter().enumerate() {
             let state = self.states.len();
             let (min, max) = if shape.is_array() { (shape.min.min(1), 1) } else { (shape.min, shape.max) };
-            let skippable = shape.min == 0 && shape.tagged && shape.set().is_none();
+            let (set, boundary) = (shape.inline_set(body), &shape.boundary);
+            let is_piece = shape.is_delimited() && boundary.fence.as_ref().is_some_and(|fence| fence.separates());
             self.states.push(State {
                 shape: Some(shape.clone()),
                 slot,
@@ -131,11 +203,12 @@ impl Program {
                 next: None,
                 min: if shape.can_be_nothing() { 0 } else { min },
                 max,
-                takes_gap: skippable && body.ending == Ending::Separator,
+                takes_gap: shape.min == 0 && shape.tagged && is_piece,
                 unordered: body.any_order,
+                varies: set.is_none() && !body.any_order && boundary.extent.follows_children(),
                 group: None,
             });
-            if let Some(set) = shape.set() {
+            if let Some(set) = set {
                 self.add_members(state, set, set.children.len());
             }
             self.states[state].next = (slot + 1 < children).then_some(self.states.len());

@@ -85,6 +85,15 @@ impl Regex {
         }
     }
 
+    /// The length of the longest match at the start of `text`.
+    pub fn match_at_start(&self, text: &[u8]) -> Option<usize> {
+        match &self.0 {
+            Strategy::Literal(finder) => text.starts_with(finder.needle()).then_some(finder.needle().len()),
+            Strategy::OneByte(members) => members[usize::from(*text.first()?)].then_some(1),
+            Strategy::Automaton(automaton) => automaton.longest_end(text, 0),
+        }
+    }
+
     /// The first match that begins at or after `start`. Anchors still refer to
     /// the ends of the whole of `text`.
     pub fn find_at(&self, text: &[u8], start: usize) -> Option<Range<usize>> {

@@ -5,8 +5,8 @@
 use std::rc::Rc;
 
 use crate::definition::UNBOUNDED;
-use crate::delimiter_list::Ending;
 use crate::error::{Cause, EventError, Result, code};
+use crate::fence::Ending;
 use crate::plan::Plan;
 use crate::shape::Shape;
 
@@ -47,7 +47,7 @@ pub struct Hop {
     pub indexed: bool,
     /// Whether the definition has it. Other slots exist only where there is data.
     pub defined: bool,
-    /// Whether each of its repetitions is followed by a terminator.
+    /// Whether even one repetition may be written with more than its text, such as a terminator.
     pub terminated: bool,
 }
 
@@ -65,14 +65,16 @@ impl Plan {
                 Key::Position(position) => Some(position).filter(|&position| position < MAX_POSITION),
             };
             let undefined = body.filter(|_| parent.is_some_and(|parent| parent.set().is_none()));
-            let shape = slot.and_then(|slot| children.get(slot).or(undefined.map(|body| &body.undefined)));
+            let undefined = undefined.and_then(|body| body.undefined.as_ref());
+            let shape = slot.and_then(|slot| children.get(slot).or(undefined));
             let (Some(slot), Some(shape)) = (slot, shape) else {
                 return Err(no_such_child(number, step.key, parent, children));
             };
             if let Some(body) = body.filter(|_| slot < MAX_USUAL_WIDTH) {
                 body.usual_width.update(|width| width.max(slot + 1));
             }
-            let terminated = !shape.is_array() && body.is_some_and(|body| body.ending != Ending::Separator);
+            let terminated =
+                body.is_some_and(|body| body.streamed || !shape.is_array() && body.ending != Ending::Separator);
             hops.push(Hop {
                 shape: shape.clone(),
                 slot,

@@ -6,12 +6,14 @@
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
+use crate::boundary::{Boundary, Extent};
 use crate::definition::{Form, UNBOUNDED};
-use crate::delimiter_list::Ending;
-use crate::program::Program;
+use crate::fence::{Ending, Fence};
+use crate::program::{MAX_STATES, Program};
 use crate::tag::Test;
 
 /// What a plan knows of one node.
+#[derive(Clone)]
 pub struct Shape {
     pub(crate) name: Rc<str>,
     pub(crate) form: Form,
@@ -26,18 +28,21 @@ pub struct Shape {
     pub(crate) distinctive: bool,
     /// The empty pieces that stand for it when it is absent and something follows.
     pub(crate) places: usize,
-    /// `None` below the last level.
+    pub(crate) boundary: Boundary,
+    /// `None` for a leaf below the last level.
     pub(crate) body: Option<Rc<Body>>,
 }
 
 /// The children of a node. All uses of a template on one level share them.
 pub(crate) struct Body {
     pub children: Vec<Rc<Shape>>,
-    /// The shape of each piece beyond the children.
-    pub undefined: Rc<Shape>,
+    /// The shape of each piece beyond the children. `None` below the last level.
+    pub undefined: Option<Rc<Shape>>,
     /// The level of the children.
     pub level: usize,
     pub ending: Ending,
+    /// Whether the children are read from left to right, and not cut from the content at one delimiter.
+    pub streamed: bool,
     pub any_order: bool,
     /// Whether data beyond the children is a mismatch.
     pub exact: bool,
@@ -72,11 +77,29 @@ pub(crate) struct Facts {
     pub wraps: bool,
     /// The empty places of each child and all after it.
     pub places_from: Vec<usize>,
-    /// The size of the program, in which sets are written out.
+    /// The size of the program, were all sets written out.
     pub states: usize,
+    /// Whether a child has an offset, so that the last child need not end last.
+    pub has_offsets: bool,
 }
 
 impl Shape {
+    pub(crate) fn undefined(fence: Rc<Fence>) -> Shape {
+        Shape {
+            name: "undefined".into(),
+            form: Form::Delimited,
+            min: 0,
+            max: 1,
+            default: None,
+            tests: Vec::new(),
+            tagged: false,
+            distinctive: false,
+            places: 1,
+            boundary: Boundary::new(Extent::Delimiter, Some(fence)),
+            body: None,
+        }
+    }
+
     pub fn name(&self) -> &Rc<str> {
         &self.name
     }
@@ -88,6 +111,15 @@ impl Shape {
 
     pub fn repeats(&self) -> bool {
         self.max > 1
+    }
+
+    /// The most bytes that it holds, if it is a fixed node of a constant length.
+    #[inline]
+    pub fn capacity(&self) -> Option<u32> {
+        match self.boundary.extent {
+            Extent::Exactly(length) => Some(length),
+            _ => None,
+        }
     }
 
     /// The children that the definition gives it.
@@ -125,10 +157,53 @@ impl Shape {
         self.body.as_deref().filter(|_| self.form == Form::Set)
     }
 
+    /// Whether, as a root, it has no length or delimiters to leave out some of the event.
+    pub(crate) fn is_whole_event(&self) -> bool {
+        self.boundary.is_bare() && !self.boundary.extent.is_measured()
+    }
+
+    /// Whether it is a piece of a level.
+    pub(crate) fn is_delimited(&self) -> bool {
+        matches!(self.form, Form::Delimited | Form::Array)
+    }
+
+    /// The body whose program matches its content, if that is streamed.
+    pub(crate) fn streamed_body(&self) -> Option<&Body> {
+        let own =
+            self.body.as_deref().filter(|body| body.streamed && (self.form == Form::Set || !body.children.is_empty()));
+        self.boundary.elements.as_deref().or(own)
+    }
+
+    /// The literals with one of which it must begin, if nothing can come before them.
+    pub(crate) fn prefixes(&self) -> Option<&[Vec<u8>]> {
+        let starts_here = |shape: &Shape| {
+            let Boundary { offset, scavenger, fence, repetition, .. } = &shape.boundary;
+            let mut begins = fence.iter().chain(repetition).flat_map(|fence| fence.begins());
+            offset.is_none() && scavenger.is_none() && begins.next().is_none()
+        };
+        let mut shape = Some(self).filter(|shape| starts_here(shape))?;
+        loop {
+            // A tag is compared with the first leaf, which may have a begin delimiter of its own.
+            let mut firsts = std::iter::successors(Some(shape), |shape| {
+                shape.streamed_body()?.children.first().map(|first| &**first)
+            });
+            if let Some(test) = shape.tests.first() {
+                return test.literals().filter(|_| !test.is_inverted() && firsts.all(starts_here));
+            }
+            shape = shape.streamed_body()?.leader().filter(|first| starts_here(first))?;
+        }
+    }
+
+    /// The members, if it is a set that is written out in the program of its parent, whose body is `parent`.
+    pub(crate) fn inline_set(&self, parent: &Body) -> Option<&Body> {
+        let is_plain = |set: &&Body| self.boundary.is_bare() && self.tests.is_empty() && !set.facts.has_offsets;
+        self.set().filter(|set| !parent.streamed || is_plain(set) && parent.facts.states <= MAX_STATES)
+    }
+
     /// Whether it matches where there is no data at all.
     pub(crate) fn can_be_nothing(&self) -> bool {
         let all_optional = |set: &Body| set.facts.needed == 0 && set.variety.0 == 0;
-        self.min == 0 || self.tests.is_empty() && self.set().is_some_and(all_optional)
+        self.min == 0 || self.tests.is_empty() && self.boundary.fence.is_none() && self.set().is_some_and(all_optional)
     }
 
     /// What is written as its first child when that is absent.
@@ -160,7 +235,7 @@ impl Shape {
 impl Body {
     #[inline]
     pub fn child(&self, slot: usize) -> &Rc<Shape> {
-        self.children.get(slot).unwrap_or(&self.undefined)
+        self.children.get(slot).or(self.undefined.as_ref()).expect("only a level has undefined nodes")
     }
 
     /// The members of the set that it wraps. Editors wrap every data type so.
@@ -178,11 +253,11 @@ impl Body {
         let count_to = |wanted: fn(&Shape) -> bool| self.children.iter().rposition(|c| wanted(c)).map_or(0, |i| i + 1);
         let needed = count_to(|child| !child.can_be_nothing());
         let has_variety = self.variety != (0, UNBOUNDED);
-        let checks_all = self.exact || self.any_order;
+        let checks_all = self.exact || self.any_order || self.streamed || has_variety;
 
         // A separator level always has a first piece, so one required child there needs only its tags.
         let leader = self.leader().filter(|first| first.min == 1 && !first.is_array());
-        let leader = leader.filter(|_| self.ending == Ending::Separator);
+        let leader = leader.filter(|_| self.ending == Ending::Separator && !self.streamed);
         let mut leading_tests = leader.map_or(Vec::new(), |first| first.tests.clone());
         if let Some(set) = leader.and_then(Shape::set) {
             leading_tests.extend_from_slice(&set.facts.leading_tests);
@@ -190,11 +265,11 @@ impl Body {
         // A round of a set must take something, which only a required member ensures.
         let may_take_nothing = |first: &Shape| first.set().is_some_and(|set| set.facts.needed == 0);
         let satisfied = usize::from(leader.is_some_and(|first| !first.inside_can_fail() && !may_take_nothing(first)));
-        let strict = self.exact || has_variety || self.ending == Ending::RequiredTerminator;
+        let strict = self.exact || has_variety || self.streamed || self.ending == Ending::RequiredTerminator;
 
         // An optional child gives its piece to a later one when pieces run short or do not fit.
         let first_optional = self.children.iter().position(|child| child.min == 0).unwrap_or(self.children.len());
-        let positional = !self.any_order
+        let positional = !(self.any_order || self.streamed || has_variety)
             && self.children.iter().all(|child| child.takes_one_piece())
             && self.children[first_optional..].iter().all(|child| child.takes_any_piece());
 
@@ -207,13 +282,15 @@ impl Body {
             required: count_to(|child| child.min > 0),
             filled: count_to(Shape::has_filler),
             has_plural_minimum: self.children.iter().any(|child| child.min > 1),
-            wraps: !self.any_order && matches!(&self.children[..], [only] if only.is_wrapper()),
+            wraps: !(self.any_order || self.streamed || has_variety)
+                && matches!(&self.children[..], [only] if only.is_wrapper()),
             deciding: if checks_all { self.children.len() } else { needed },
             needed,
             leading_tests,
             places_from,
             can_fail: !self.children.is_empty() && (strict || needed > satisfied),
             positional_from: positional.then_some(if first_optional < needed { needed } else { 0 }),
+            has_offsets: self.children.iter().any(|child| child.boundary.offset.is_some()),
             states: self.children.iter().map(states_of).fold(1, usize::saturating_add),
         }
     }

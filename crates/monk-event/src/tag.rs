@@ -23,13 +23,38 @@ impl Pattern {
         };
         Ok(Self { source, matcher })
     }
+
+    pub fn matches_whole(&self, text: &[u8]) -> bool {
+        match &self.matcher {
+            Matcher::OneOf(literals) => literals.iter().any(|literal| literal == text),
+            Matcher::Regex(regex) => regex.matches_whole(text),
+        }
+    }
+
+    /// The length of the longest match at the start of `text`.
+    pub fn match_at_start(&self, text: &[u8]) -> Option<usize> {
+        match &self.matcher {
+            Matcher::OneOf(literals) => literals.iter().filter(|literal| text.starts_with(literal)).map(Vec::len).max(),
+            Matcher::Regex(regex) => regex.match_at_start(text),
+        }
+    }
+
+    /// All that it matches, if it has no operators but bars.
+    pub fn literals(&self) -> Option<&[Vec<u8>]> {
+        match &self.matcher {
+            Matcher::OneOf(literals) => Some(literals),
+            Matcher::Regex(_) => None,
+        }
+    }
 }
 
 /// A tag as seen from a node: its own, or that of a descendant that begins where the node does.
 #[derive(Clone)]
 pub struct Test {
-    pattern: Rc<Pattern>,
+    pub(crate) pattern: Rc<Pattern>,
     inverted: bool,
+    /// Whether a match at the start will do, as for a fixed node.
+    pub(crate) at_start: bool,
     /// What ends the content of the tagged node, inside the node that is tested.
     content_ends: DelimiterSet,
     /// What ends the first leaf.
@@ -38,8 +63,8 @@ pub struct Test {
 
 impl Test {
     /// The test of a node whose content is cut by the levels from `level_below` down.
-    pub(crate) fn new(pattern: Rc<Pattern>, inverted: bool, level_below: usize) -> Self {
-        Self { pattern, inverted, content_ends: 0, leaf_ends: all_from_level(level_below) }
+    pub(crate) fn new(pattern: Rc<Pattern>, inverted: bool, at_start: bool, level_below: usize) -> Self {
+        Self { pattern, inverted, at_start, content_ends: 0, leaf_ends: all_from_level(level_below) }
     }
 
     /// The same test, for the parent of a node on `level`.
@@ -51,6 +76,7 @@ impl Test {
     pub(crate) fn passes(&self, text: &[u8], delimiters: &Delimiters) -> bool {
         let ends_at = |length, set| delimiters.up_to(text, set).len() == length;
         let matches = match &self.pattern.matcher {
+            _ if self.at_start => self.pattern.match_at_start(text).is_some(),
             Matcher::OneOf(literals) => literals.iter().any(|literal| {
                 literal.len() <= text.len()
                     && literal.iter().zip(text).all(|(expected, found)| expected == found)
@@ -68,10 +94,15 @@ impl Test {
         self.inverted
     }
 
+    /// The literals with one of which any text that the tag matches begins.
+    pub fn literals(&self) -> Option<&[Vec<u8>]> {
+        self.pattern.literals()
+    }
+
     /// Some literals and some bytes, if the tag matches exactly when the text begins with one
     /// of the literals and then ends, or goes on with one of the bytes.
     pub fn as_prefixes(&self, delimiters: &Delimiters) -> Option<(&[Vec<u8>], Vec<u8>)> {
-        let Matcher::OneOf(literals) = &self.pattern.matcher else { return None };
+        let literals = self.pattern.literals()?;
         let single = |(_, delimiter): (_, &[u8])| match *delimiter {
             [byte] if Some(byte) != delimiters.escape => Some(byte),
             _ => None,

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use crate::delimiters::Delimiters;
-use crate::program::{Entry, Program};
+use crate::matcher::Questions;
+use crate::program::{Cursor, Entry, Program};
 
 /// How many different sets of delimiters one plan compiles parsers for.
 pub(crate) const VARIANTS: usize = 8;
@@ -26,27 +27,42 @@ pub trait CompiledParser {
 /// What one run of a compiled parser works on. Only this crate makes one, so its promises hold.
 pub struct Attempt<'a> {
     pub(crate) text: &'a [u8],
-    pub(crate) starts: &'a [u32],
-    pub(crate) filled: usize,
+    pub(crate) ground: Ground<'a>,
     pub(crate) patience: usize,
     pub(crate) trail: &'a mut [Entry],
-    pub(crate) fits: &'a mut dyn FnMut(usize, usize) -> bool,
+    pub(crate) input: &'a mut dyn Questions,
 }
 
-impl Attempt<'_> {
-    /// The text, which goes on for [`PADDING`](crate::PADDING) bytes after the last piece.
+/// What the cursor of a program moves over.
+#[derive(Clone, Copy)]
+pub enum Ground<'a> {
+    Pieces {
+        /// Where each piece starts in the text, and then where one more would.
+        starts: &'a [u32],
+        /// The number of pieces, less an empty one after a last separator.
+        filled: usize,
+    },
+    /// The text from `start` to `limit`, for a streamed program. Offsets count from `base`.
+    Bytes { start: Cursor, base: usize, limit: usize },
+}
+
+impl Ground<'_> {
+    pub fn pieces(self) -> usize {
+        match self {
+            Ground::Pieces { starts, .. } => starts.len() - 1,
+            Ground::Bytes { .. } => 0,
+        }
+    }
+}
+
+impl<'a> Attempt<'a> {
+    /// The text, which goes on for [`PADDING`](crate::PADDING) bytes after the ground.
     pub fn text(&self) -> &[u8] {
         self.text
     }
 
-    /// Where each piece starts in the text, and then where one more would.
-    pub fn starts(&self) -> &[u32] {
-        self.starts
-    }
-
-    /// The number of pieces, less an empty one after a last separator.
-    pub fn filled(&self) -> usize {
-        self.filled
+    pub fn ground(&self) -> Ground<'a> {
+        self.ground
     }
 
     /// How many choices the parser may take back before it must give up.
@@ -58,9 +74,19 @@ impl Attempt<'_> {
         self.trail
     }
 
-    /// Whether `piece` fits `state`, for what the parser does not test itself.
-    pub fn fits(&mut self, state: usize, piece: usize) -> bool {
-        (self.fits)(state, piece)
+    /// The cursor after end number `alternative` of `state`, which has `count` repetitions, if it fits at `at`.
+    pub fn take(&mut self, state: usize, at: u32, count: u32, alternative: u32) -> Option<u32> {
+        self.input.take(state, at, count, alternative)
+    }
+
+    /// The cursor after an empty piece of `state`, if there is one at `at`.
+    pub fn gap(&mut self, state: usize, at: u32) -> Option<u32> {
+        self.input.gap(state, at)
+    }
+
+    /// Whether the children may stop at `at`, with `length` entries on the trail.
+    pub fn accepts(&mut self, at: u32, length: usize) -> bool {
+        self.input.accepts(at, &self.trail[..length])
     }
 }
 

@@ -98,7 +98,7 @@ pub(crate) enum Origin {
 pub(crate) struct Block {
     pub width: usize,
     pub origin: Origin,
-    /// For an any-order group, the order in which its members were parsed.
+    /// For an any-order group, the order in which its members were parsed. For any that was streamed, their placements.
     pub order: At,
 }
 
@@ -108,7 +108,7 @@ pub(crate) struct Repetitions {
     pub count: usize,
     /// With those that are written back but not counted: past the maximum, or empty and last.
     pub stored: usize,
-    capacity: usize,
+    pub capacity: usize,
 }
 
 #[repr(transparent)]

@@ -246,8 +246,11 @@ fn faulty_definitions_have_their_codes() {
         (LIST, "(p ON 1)", code::BAD_NODE),
         (LIST, "(p LTN 1 1 und missing :)", code::BAD_NODE),
         (r#"((""))"#, "(p ON 1 1 .)", code::BAD_DELIMITER),
-        (LIST, "(p OF 1 1 .)", code::UNSUPPORTED),
-        (r#"((";;") (";"))"#, "(p ON 1 1 . (q ON 1 1 .))", code::UNSUPPORTED),
+        (LIST, "(p OF 1 1 und und -2 1)", code::BAD_OFFSET),
+        (LIST, "(p OF 1 1 und und und (0 0))", code::BAD_NODE),
+        (LIST, "((Zz) p ON 1 1 .)", code::UNSUPPORTED),
+        (HL7, r#"(s ON 1 1 . (((Ed "!")) p ONA 1 2 .))"#, code::NO_ARRAY_DELIMITER),
+        (r#"(((Bd "[")))"#, "(p ON 1 1 .)", code::BAD_DELIMITER),
     ] {
         let error = plan(delimiters, &format!("(m ON 1 1 . {child})")).err();
         assert_eq!(error.map(|error| error.code()), Some(expected), "{child}");

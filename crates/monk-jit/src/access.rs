@@ -121,7 +121,8 @@ impl PathAccess {
         let end = builder.ins().iadd(used, length);
         let present = field(builder, node, layout::START);
         leave_if(builder, present, general);
-        let long = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, layout::SHORT as i64);
+        let most = place.route.last().shape.capacity().map_or(i64::MAX, i64::from).min(layout::SHORT as i64);
+        let long = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, most);
         leave_if(builder, long, general);
         let full = builder.ins().icmp(IntCC::UnsignedGreaterThan, end, room);
         leave_if(builder, full, general);

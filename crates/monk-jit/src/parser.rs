@@ -9,18 +9,18 @@ mod machine;
 mod tags;
 
 use cranelift_codegen::ir::types::I64;
-use monk_event::program::{Entry, Program};
-use monk_event::{Attempt, CompiledParser, Delimiters, Outcome, ParserCompiler};
+use monk_event::program::{Entry, MAX_STATES, Program};
+use monk_event::{Attempt, CompiledParser, Delimiters, Ground, Outcome, ParserCompiler};
 
 use crate::memory::{CodeMemory, c_signature};
-
-/// A larger program would take longer to compile than is acceptable in the middle of a feed.
-const MAX_STATES: usize = 4000;
 
 /// What compiled code returns in place of a trail's length.
 const MISMATCH: i64 = -1;
 const TRAIL_FULL: i64 = -2;
 const GAVE_UP: i64 = -3;
+
+/// What a helper returns in place of a cursor.
+const NO_CURSOR: i64 = -1;
 
 /// The compiler to give to [`monk_event::ParserTiers`].
 pub struct ParserJit {
@@ -54,6 +54,9 @@ struct Frame<'f, 'a> {
     starts: *const u32,
     pieces: usize,
     filled: usize,
+    start: usize,
+    base: usize,
+    limit: usize,
     patience: usize,
     trail: *mut Entry,
     trail_end: *mut Entry,
@@ -70,19 +73,26 @@ struct NativeParser {
 impl CompiledParser for NativeParser {
     fn run(&self, attempt: &mut Attempt) -> Outcome {
         let trail = attempt.trail().as_mut_ptr_range();
+        let ((starts, filled), (start, base, limit)) = match attempt.ground() {
+            Ground::Pieces { starts, filled } => ((starts, filled), (0, 0, 0)),
+            Ground::Bytes { start, base, limit } => ((&[][..], 0), (start.0 as usize, base, limit)),
+        };
         let mut frame = Frame {
             text: attempt.text().as_ptr(),
-            starts: attempt.starts().as_ptr(),
-            pieces: attempt.starts().len() - 1,
-            filled: attempt.filled(),
+            starts: starts.as_ptr(),
+            pieces: attempt.ground().pieces(),
+            filled,
+            start,
+            base,
+            limit,
             patience: attempt.patience(),
             trail: trail.start,
             trail_end: trail.end,
             attempt,
         };
         // SAFETY: the code reads the starts of existing pieces and the one after. It reads text in a
-        // piece and at most 8 bytes past it, which an attempt pads. It checks each entry that it
-        // pushes against `trail_end`, pops only what it pushed, and keeps no pointer.
+        // piece, or up to `limit`, and at most 8 bytes past that, which an attempt pads. It checks each
+        // entry that it pushes against `trail_end`, pops only what it pushed, and keeps no pointer.
         match unsafe { (self.code)(&mut frame) } {
             MISMATCH => Outcome::Mismatch,
             TRAIL_FULL => Outcome::TrailFull,
@@ -92,7 +102,15 @@ impl CompiledParser for NativeParser {
     }
 }
 
-/// Called for the inside of a piece, which has a program of its own, and for tags with operators.
-extern "C" fn fits(frame: &mut Frame, state: usize, piece: usize) -> u32 {
-    frame.attempt.fits(state, piece).into()
+/// Called for the inside of a node, which has a program of its own, for tags with operators, and to find delimiters.
+extern "C" fn take(frame: &mut Frame, state: usize, at: u64, count: u64, alternative: u64) -> i64 {
+    frame.attempt.take(state, at as u32, count as u32, alternative as u32).map_or(NO_CURSOR, i64::from)
+}
+
+extern "C" fn gap(frame: &mut Frame, state: usize, at: u64) -> i64 {
+    frame.attempt.gap(state, at as u32).map_or(NO_CURSOR, i64::from)
+}
+
+extern "C" fn accepts(frame: &mut Frame, at: u64, length: usize) -> i64 {
+    frame.attempt.accepts(at as u32, length).into()
 }

@@ -136,6 +136,15 @@ impl Vm {
         PathSite::new(literal.clone()).make(self, |position| values[position])
     }
 
+    /// Shows `look` all of `event` as bytes. What does not fit its nodes gets a warning.
+    #[inline]
+    pub fn write_out<T>(&self, event: &RefCell<Event>, look: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let mut event = event.borrow_mut();
+        let outcome = look(event.bytes()?);
+        event.take_loss().map_or(Ok(()), |loss| self.warn(loss))?;
+        Ok(outcome)
+    }
+
     fn share_shape(&self, shape: PathShape) -> Rc<SharedShape> {
         let mut shapes = self.shapes.borrow_mut();
         let share = |shape: &PathShape| Rc::new(SharedShape { shape: shape.clone(), routes: RefCell::default() });
@@ -164,7 +173,9 @@ impl<'a> Path<'a> {
         let partial = || Error::new(NO_EVENT, format!("{self} is a partial path: it names no event"));
         let mut event = self.vm.as_event(self.event).ok_or_else(partial)?.borrow_mut();
         let route = self.shared.route(event.plan()).map_err(|cause| self.explain(cause))?;
-        Ok(act(&mut event, &route, self.indices)?)
+        let outcome = act(&mut event, &route, self.indices)?;
+        event.take_loss().map_or(Ok(()), |loss| self.vm.warn(loss))?;
+        Ok(outcome)
     }
 
     /// Shows `look` the text at the path, clipped to its byte range.
@@ -176,10 +187,13 @@ impl<'a> Path<'a> {
         })
     }
 
-    /// Appends `text` to the node, or overwrites the byte range. A write that is dropped gets a warning.
+    /// Appends `text` to the node, or overwrites the byte range. A write that is cut or dropped gets a warning.
     #[inline]
     pub fn write(self, text: &[u8]) -> Result<()> {
         let (start, length) = self.range;
+        if self.vm.strict {
+            self.access(|event, route, _| event.check_text(route, text))?;
+        }
         let dropped = self.access(|event, route, indices| match self.shape().has_range {
             true => event.overwrite(route, indices, start, (length != TO_THE_END).then_some(length), text),
             false => event.append(route, indices, text),

@@ -29,6 +29,18 @@ impl Vm {
         if self.strict {
             return Err(warning.into());
         }
+        self.advise(warning);
+        Ok(())
+    }
+
+    /// Whether a loss is an error.
+    pub fn is_strict(&self) -> bool {
+        self.strict
+    }
+
+    /// Counts a warning that is of no loss, so that a strict run goes on too.
+    #[cold]
+    pub fn advise(&self, warning: impl Into<Error>) {
         let (mut error, span) = (warning.into(), self.site());
         error.span = span;
         let mut warnings = self.warnings.borrow_mut();
@@ -36,7 +48,6 @@ impl Vm {
             Some(known) => known.count += 1,
             None => warnings.push(Warning { error, count: 1 }),
         }
-        Ok(())
     }
 
     /// One for each place, in order of first occurrence.

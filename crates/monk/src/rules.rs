@@ -93,7 +93,7 @@ impl Rules {
         if let Some(text) = vm.as_string(result) {
             self.write_text(text, output);
         } else if let Some(map) = vm.as_event(result) {
-            self.write_text(map.borrow_mut().bytes()?, output);
+            vm.write_out(map, |bytes| self.write_text(bytes, output))?;
         } else if let Some(path) = vm.as_path(result) {
             // A path is read wherever a string is wanted.
             path.read(|text| self.write_text(text, output))?;

@@ -4,7 +4,9 @@
 //! the buffer, where the next append finds it. Nothing is freed until the event is cleared.
 
 use super::{Event, TEXT_START};
-use crate::error::{EventError, Result, Warning, code};
+use crate::boundary::Boundary;
+use crate::error::{EventError, Result, Warning, code, excerpt};
+use crate::matcher::Scope;
 use crate::route::Route;
 use crate::shape::Shape;
 use crate::tree::{At, Node, Origin};
@@ -12,19 +14,34 @@ use crate::tree::{At, Node, Origin};
 /// Text this long gets spare room when it moves, so that appending to several nodes in turn stays linear.
 const LONG: usize = 256;
 
+impl Shape {
+    /// How many bytes it can hold beyond the first `length`.
+    #[inline]
+    pub(super) fn room_after(&self, length: usize) -> usize {
+        self.capacity().map_or(usize::MAX, |capacity| (capacity as usize).saturating_sub(length))
+    }
+
+    #[inline]
+    fn cut_warning(&self, is_cut: bool) -> Option<Warning> {
+        self.capacity().filter(|_| is_cut).map(|capacity| EventError::cut(self.name(), capacity))
+    }
+}
+
 impl Event {
-    /// Appends `bytes` to a node, which becomes present. The warning is for an index past the maximum.
+    /// Appends `bytes` to a node, which becomes present. The warning is for a write that is dropped or cut.
     pub fn append(&mut self, route: &Route, indices: &[usize], bytes: &[u8]) -> Result<Option<Warning>> {
         if let Err(dropped) = route.check(indices, code::WRITE_PAST_MAXIMUM) {
             return Ok(Some(dropped));
         }
         let at = self.make_text_node(route, indices)?;
-        self.lengthen(at, bytes.len())?.copy_from_slice(bytes);
-        Ok(None)
+        let (shape, old) = (&route.last().shape, self.tree[at].length as usize);
+        let taken = bytes.len().min(shape.room_after(old));
+        self.lengthen(at, taken)?.copy_from_slice(&bytes[..taken]);
+        Ok(shape.cut_warning(taken < bytes.len()))
     }
 
     /// Overwrites a node from byte `offset`, with `bytes` cut or padded to `length` if that is given.
-    /// Spaces fill any gap before `offset`. The warning is for an index past the maximum.
+    /// Spaces fill any gap before `offset`. The warning is for a write that is dropped or cut.
     pub fn overwrite(
         &mut self,
         route: &Route,
@@ -36,7 +53,8 @@ impl Event {
         if let Err(dropped) = route.check(indices, code::WRITE_PAST_MAXIMUM) {
             return Ok(Some(dropped));
         }
-        let length = length.unwrap_or(bytes.len());
+        let (shape, wanted) = (&route.last().shape, length.unwrap_or(bytes.len()));
+        let (offset, length) = (offset.min(shape.room_after(0)), wanted.min(shape.room_after(offset)));
         let end = offset.checked_add(length).ok_or_else(EventError::too_large)?;
         let at = self.make_text_node(route, indices)?;
         self.lengthen(at, end.saturating_sub(self.tree[at].length as usize))?.fill(b' ');
@@ -44,7 +62,30 @@ impl Event {
         let (written, padding) = target.split_at_mut(length.min(bytes.len()));
         written.copy_from_slice(&bytes[..written.len()]);
         padding.fill(b' ');
-        Ok(None)
+        Ok(shape.cut_warning(length < wanted.min(bytes.len())))
+    }
+
+    /// Fails if `text` holds a delimiter that would end the last node of `route`.
+    pub fn check_text(&self, route: &Route, text: &[u8]) -> Result<()> {
+        let Some(delimiters) = self.delimiters.as_deref() else { return Ok(()) };
+        let whole = Scope::bounded(text.len(), delimiters);
+        let hops = route.hops().iter().rev().take_while(|hop| !hop.shape.boundary.extent.is_measured());
+        for (height, hop) in hops.enumerate() {
+            let Boundary { fence, repetition, .. } = &hop.shape.boundary;
+            // Without an index, the text may be all the repetitions of an array.
+            let repetition = repetition.iter().filter(|_| height > 0 || hop.indexed);
+            // Of a choice of delimiters, the first are the ones written.
+            for ends in fence.iter().chain(repetition).map(|fence| &fence.pairs[0].ends) {
+                let at = whole.within(ends, delimiters).end(text, 0, delimiters);
+                if let Some(width) = delimiters.longest_at(ends, &text[at..]) {
+                    let (delimiter, name) = (excerpt(&text[at..at + width]), route.last().shape.name());
+                    let message =
+                        format!("the text for {name} holds the delimiter {delimiter}, which would end that node");
+                    return Err(EventError::other(code::LOSS, message));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Makes a node absent: one repetition if the last step has an index, or else all.
@@ -108,6 +149,7 @@ impl Event {
         let at = self.tree.make_repetition(slot, index)?;
         if self.tree[at].is_built() {
             let length = self.render(&route.last().shape, at)?.len();
+            self.joining_loss = self.joining_loss.take().or(self.loss.take());
             self.text.extend_from(&self.output, 0..length)?;
             self.tree.replace(at, Node::text(self.text.used - length..self.text.used));
         }

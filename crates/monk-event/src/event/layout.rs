@@ -79,6 +79,9 @@ impl Event {
         route.check(indices, code::WRITE_PAST_MAXIMUM).ok()?;
         let (slot, index) = self.make_slot(route, indices).ok()?;
         let at = self.tree.make_repetition(slot, index).ok()?;
+        if more > route.last().shape.room_after(self.tree[at].length as usize) {
+            return None;
+        }
         if !self.tree[at].is_present() && more <= SHORT && more <= self.text.room - self.text.used {
             let start = self.text.used;
             self.text.used += more;

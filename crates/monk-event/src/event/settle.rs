@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::Event;
-use crate::delimiter_list::Ending;
 use crate::error::Result;
+use crate::fence::Ending;
 use crate::shape::{Body, Shape};
 use crate::tree::{At, Block, Node, Origin};
 

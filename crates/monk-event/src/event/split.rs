@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
-use super::{Event, fields, too_ambiguous};
-use crate::delimiter_list::Ending;
+use super::assemble::Assembler;
+use super::{Event, fields};
 use crate::delimiters::Delimiters;
-use crate::error::Result;
+use crate::error::{EventError, Result};
+use crate::fence::Ending;
 use crate::matcher::Matcher;
-use crate::program::Action;
+use crate::program::{Action, Cursor};
 use crate::shape::{Body, Shape};
 use crate::tree::{At, Node, Origin, Tree};
 
@@ -22,6 +23,7 @@ impl Event {
         let span = self.tree[at].span();
         let block = match span.is_empty() && shape.accepts_empty() && shape.set().is_none() {
             true => self.tree.new_block(body.usual_width.get(), Origin::Position)?,
+            false if body.streamed => return self.split_streamed(shape, body, at),
             false => match self.split_by_position(body, span.clone())? {
                 At::NONE => self.split_by_program(body, span)?,
                 block => block,
@@ -61,21 +63,38 @@ impl Event {
     #[inline(never)]
     fn split_by_program(&mut self, body: &Body, span: Range<usize>) -> Result<At> {
         let delimiters = self.known_delimiters()?;
-        let scratch = &mut self.scratch[body.level..];
-        let mut matcher = Matcher::new(&self.text.items, &delimiters, &self.tiers);
+        let scratch = &mut self.work.levels[body.level..];
+        let mut matcher = Matcher::new(&self.text.items, span.clone(), &delimiters, &self.tiers);
         if !matcher.match_content(body, body.split_program(), span, scratch) {
             matcher.match_leniently(body, scratch);
         }
         if matcher.exhausted {
-            return Err(too_ambiguous());
+            return Err(EventError::too_ambiguous());
         }
         Ok(self.build_from_trail(body, &delimiters)?.0)
     }
 
+    /// Parsed nodes with streamed children have them already, so this is for written text and undefined nodes.
+    #[inline(never)]
+    fn split_streamed(&mut self, shape: &Shape, body: &Body, at: At) -> Result<At> {
+        let (delimiters, span) = (self.known_delimiters()?, self.tree[at].span());
+        if span.end >= Cursor::LIMIT {
+            return Err(EventError::too_large());
+        }
+        let Self { text, tiers, work, tree, placements, .. } = self;
+        let mut matcher = Matcher::new(&text.items, span.clone(), &delimiters, tiers);
+        let taken = matcher.share_out(shape, span, work);
+        if matcher.exhausted {
+            return Err(EventError::too_ambiguous());
+        }
+        let built = Assembler { matcher: &mut matcher, work, tree, placements }.split(shape, body, taken, at);
+        built.inspect_err(|_| tree[at].children = At::NONE).map(|()| tree[at].children)
+    }
+
     /// Builds the block that the trail of `body`'s level describes. Also gives the pieces that its children took.
     pub(super) fn build_from_trail(&mut self, body: &Body, delimiters: &Delimiters) -> Result<(At, usize)> {
-        let scratch = &self.scratch[body.level];
-        let (program, pieces, trail) = (body.split_program(), &scratch.pieces, scratch.trail());
+        let scratch = &self.work.levels[body.level];
+        let (program, pieces, trail) = (body.split_program(), &scratch.pieces, scratch.trail.entries());
         let taken = trail[trail.len() - 1].at as usize;
         let width = body.children.len() + pieces.count() - taken;
         let block = self.tree.new_block(width.max(body.usual_width.get()), Origin::Trail)?;
@@ -109,7 +128,7 @@ impl Event {
             }
         }
         for (slot, piece) in (body.children.len()..).zip(taken..pieces.count()) {
-            builder.place(&body.undefined, block.slot(slot), pieces.span(piece))?;
+            builder.place(body.child(slot), block.slot(slot), pieces.span(piece))?;
         }
         Ok((block, taken))
     }
@@ -126,20 +145,32 @@ impl Builder<'_> {
     /// Makes the piece at `span` the data of the absent node at `at`.
     #[inline(always)]
     fn place(&mut self, shape: &Shape, at: At, span: Range<usize>) -> Result<()> {
-        self.tree[at] = Node::text(span.clone());
-        if shape.is_array() { self.split_array(shape, at, span) } else { Ok(()) }
+        self.tree[at] = Node::text(span);
+        if shape.is_array() {
+            split_array(self.tree, self.text, self.delimiters, self.level, shape, at)
+        } else {
+            Ok(())
+        }
     }
+}
 
-    fn split_array(&mut self, shape: &Shape, slot: At, span: Range<usize>) -> Result<()> {
-        let (mut stored, mut outcome) = (0, Ok(()));
-        self.delimiters.each_repetition(self.text, span, self.level, |repetition| {
-            if outcome.is_ok() {
-                outcome = store_repetition(self.tree, slot, stored, repetition);
-            }
-            stored += 1;
-        });
-        outcome.map(|()| count_repetitions(self.tree, shape, slot))
-    }
+/// Splits the piece of `level` that is in `slot` into its repetitions.
+pub(super) fn split_array(
+    tree: &mut Tree,
+    text: &[u8],
+    delimiters: &Delimiters,
+    level: usize,
+    shape: &Shape,
+    slot: At,
+) -> Result<()> {
+    let (mut stored, mut outcome) = (0, Ok(()));
+    delimiters.each_repetition(text, tree[slot].span(), level, |repetition| {
+        if outcome.is_ok() {
+            outcome = store_repetition(tree, slot, stored, repetition);
+        }
+        stored += 1;
+    });
+    outcome.map(|()| count_repetitions(tree, shape, slot))
 }
 
 /// Splits those fields of `block` that are arrays at `places`, which hold delimiters of one byte.
@@ -175,7 +206,7 @@ fn store_repetition(tree: &mut Tree, slot: At, index: usize, span: Range<usize>)
 }
 
 /// Leaves uncounted the repetitions of an array that are past its maximum, or empty and last.
-fn count_repetitions(tree: &mut Tree, shape: &Shape, slot: At) {
+pub(super) fn count_repetitions(tree: &mut Tree, shape: &Shape, slot: At) {
     let mut repetitions = tree.repetitions(slot);
     if repetitions.stored > 1 {
         let ends_empty = tree[tree.stored(slot, repetitions.stored - 1)].length == 0;

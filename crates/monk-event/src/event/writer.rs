@@ -3,16 +3,21 @@
 //! An absent optional node leaves an empty place only if something follows it, which is not known
 //! until later, perhaps outside its set. So delimiters are owed, and paid before the next piece.
 
+mod fenced;
+mod members;
+
 use std::ops::Range;
 
 use super::Event;
 use super::fields::Join;
-use crate::delimiter_list::{Ending, Level};
-use crate::delimiters::Delimiters;
-use crate::error::Result;
+use crate::definition::Form;
+use crate::delimiters::{Delimiters, Level};
+use crate::error::{EventError, Result, code};
+use crate::fence::Ending;
 use crate::route::Route;
 use crate::shape::{Body, Shape};
 use crate::tree::{At, Node, Repetitions};
+use fenced::{Filling, Turn};
 
 impl Event {
     /// The content of the node at `at`.
@@ -20,25 +25,41 @@ impl Event {
         self.with_writer(|writer| writer.content(shape, at))
     }
 
+    /// The whole event, for a root that has a length or delimiters.
+    pub(super) fn render_fenced_root(&mut self, root: &Shape) -> Result<&[u8]> {
+        let turn = Turn { placement: self.root_placement, ..Turn::FIRST };
+        self.with_writer(|writer| {
+            let mut line = writer.line(0);
+            writer.fenced(root, Filling::Node(At::ROOT), turn, &mut line)?;
+            writer.end_line(&line);
+            Ok(())
+        })
+    }
+
     /// The repetitions of `slot` up to its maximum, the end of `route`, with their delimiters.
     pub(super) fn render_repetitions(&mut self, route: &Route, slot: At) -> Result<&[u8]> {
         let [.., parent, last] = route.hops() else { unreachable!("the root does not repeat") };
         let body = parent.shape.body.as_deref().expect("it has a child");
         let Repetitions { count, stored, .. } = self.tree.repetitions(slot);
-        self.with_writer(|writer| {
-            let mut run = writer.run(body);
-            match last.shape.is_array() {
-                // An empty last piece is not counted, but a copy must keep the delimiter before it.
-                true => writer.array(&last.shape, slot, count.max(stored.min(last.shape.max as usize)), &run),
-                false => writer.repetitions(&last.shape, slot, 0..count, &mut run),
-            }
+        // An empty last piece is not counted, but a copy must keep the delimiter before it.
+        let count = if last.shape.is_array() { count.max(stored.min(last.shape.max as usize)) } else { count };
+        self.with_writer(|writer| match last.shape.is_array() {
+            _ if body.streamed => writer.all_repetitions(body, &last.shape, slot, count),
+            true => writer.array(&last.shape, slot, count, &writer.run(body)),
+            false => writer.repetitions(&last.shape, slot, 0..count, &mut writer.run(body)),
         })
     }
 
     fn with_writer(&mut self, write: impl FnOnce(&mut Writer) -> Result<()>) -> Result<&[u8]> {
         let delimiters = self.known_delimiters()?;
         self.output.used = 0;
-        write(&mut Writer { event: self, delimiters: &delimiters })?;
+        self.listed.clear();
+        let mut writer = Writer { event: self, delimiters: &delimiters, undeclared_at: None };
+        write(&mut writer)?;
+        if writer.undeclared_at.is_some() {
+            let message = "a delimiter is needed that the event last parsed into this map does not declare";
+            return Err(EventError::other(code::UNRESOLVED_DELIMITER, message));
+        }
         Ok(&self.output.items[..self.output.used])
     }
 }
@@ -46,11 +67,13 @@ impl Event {
 struct Writer<'a> {
     event: &'a mut Event,
     delimiters: &'a Delimiters,
+    /// The first place where a delimiter belongs that the event does not declare.
+    undeclared_at: Option<usize>,
 }
 
 /// The pieces of one node, as they are written.
 struct Run<'a> {
-    level: &'a Level<Box<[u8]>>,
+    level: &'a Level,
     /// The delimiters to write before another piece.
     owed: usize,
 }
@@ -66,8 +89,18 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(always)]
+    fn put_delimiter(&mut self, bytes: &[u8]) -> Result<()> {
+        if bytes.is_empty() {
+            self.undeclared_at.get_or_insert(self.event.output.used);
+            // A stand-in, which is an error only if it is kept.
+            return self.put(b" ");
+        }
+        self.put(bytes)
+    }
+
+    #[inline(always)]
     fn pay(&mut self, run: &mut Run) -> Result<()> {
-        (0..std::mem::take(&mut run.owed)).try_for_each(|_| self.put(&run.level.end))
+        (0..std::mem::take(&mut run.owed)).try_for_each(|_| self.put_delimiter(&run.level.end))
     }
 
     #[inline(always)]
@@ -75,7 +108,7 @@ impl<'a> Writer<'a> {
         self.pay(run)?;
         write(self, run)?;
         run.owed = usize::from(run.level.ending == Ending::Separator);
-        if run.owed == 0 { self.put(&run.level.end) } else { Ok(()) }
+        if run.owed == 0 { self.put_delimiter(&run.level.end) } else { Ok(()) }
     }
 
     fn empty_pieces(&mut self, run: &mut Run, count: usize) -> Result<()> {
@@ -102,11 +135,14 @@ impl<'a> Writer<'a> {
 
     /// Writes a node that has no text.
     fn compose(&mut self, shape: &Shape, node: Node) -> Result<()> {
-        match (&shape.body, &shape.default) {
-            (Some(body), default) if node.is_built() || default.is_none() || shape.tagged => {
-                self.members(body, node.children, shape.leading_default(), &mut self.run(body))
+        // The default of a tagged node is its first child, but a fixed leaf has none to write it as.
+        let has_lead = shape.tagged && !(shape.form == Form::Fixed && shape.children().is_empty());
+        match shape.body.as_deref().filter(|_| node.is_built() || shape.default.is_none() || has_lead) {
+            Some(body) if body.streamed => {
+                self.streamed_content(shape, body, node.children, shape.boundary.lead_in(self.delimiters))
             }
-            (_, default) => self.put(default.as_deref().unwrap_or_default()),
+            Some(body) => self.members(body, node.children, shape.leading_default(), &mut self.run(body)),
+            None => self.put(shape.default.as_deref().unwrap_or_default()),
         }
     }
 
@@ -206,7 +242,7 @@ impl<'a> Writer<'a> {
         let stored = self.event.tree.repetitions(slot).stored;
         for index in 0..count {
             if index > 0 {
-                self.put(run.level.array.as_deref().unwrap_or_default())?;
+                self.put_delimiter(run.level.array.as_deref().unwrap_or_default())?;
             }
             let at = if index < stored { self.event.tree.stored(slot, index) } else { At::NONE };
             if self.event.tree[at].is_present() || index < shape.min as usize {

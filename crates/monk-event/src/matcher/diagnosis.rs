@@ -6,9 +6,12 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use crate::boundary::Extent;
+use crate::delimiters::Delimiters;
 use crate::error::{Cause, EventError, code, excerpt};
+use crate::fence::Source;
 use crate::program::Program;
-use crate::shape::Shape;
+use crate::shape::{Body, Shape};
 use crate::tag::Test;
 
 pub(super) enum Expected {
@@ -18,6 +21,52 @@ pub(super) enum Expected {
     Variety(u32),
     Terminator,
     End,
+    Bytes(usize),
+    Offset(u32),
+    /// Enough data for a node that ends this far before the event does.
+    BytesAfter(u32),
+    Length {
+        position: u32,
+        size: u32,
+    },
+    BeginDelimiter(Source),
+    EndDelimiter(Source),
+}
+
+impl Expected {
+    /// The first thing that `shape` needs.
+    pub fn of(shape: &Shape) -> Self {
+        let begin = shape.boundary.fence.iter().flat_map(|fence| fence.begins()).next();
+        match (begin, shape.tests.first(), shape.boundary.extent) {
+            (Some(begin), ..) => Expected::BeginDelimiter(begin.clone()),
+            (.., Extent::Encoded { position, size }) => Expected::Length { position, size },
+            (.., Extent::BeforeEnd(length)) => Expected::BytesAfter(length),
+            (_, Some(test), _) => Expected::Tag(test.clone()),
+            (.., Extent::Exactly(length)) => Expected::Bytes(length as usize),
+            _ => match shape.streamed_body().and_then(Body::leader) {
+                Some(first) => Expected::of(first),
+                None => Expected::Piece,
+            },
+        }
+    }
+
+    fn describe(&self, delimiters: &Delimiters) -> String {
+        match self {
+            Expected::Tag(test) => test.describe(),
+            Expected::Piece => "data".into(),
+            Expected::Repetitions(min) => format!("at least {min} repetitions"),
+            Expected::Variety(low) => format!("at least {low} different children"),
+            Expected::Terminator => "a delimiter after its last child".into(),
+            Expected::End => "no more data".into(),
+            Expected::Bytes(1) => "1 byte".into(),
+            Expected::Bytes(length) => format!("{length} bytes"),
+            Expected::Offset(offset) => format!("data at offset {offset} of its parent"),
+            Expected::BytesAfter(length) => format!("data up to {length} bytes before the end of the event"),
+            Expected::Length { position, size } => format!("its whole length in {size} digits at its byte {position}"),
+            Expected::BeginDelimiter(begin) => format!("the begin delimiter {}", excerpt(delimiters.bytes(begin))),
+            Expected::EndDelimiter(end) => format!("the end delimiter {}", excerpt(delimiters.bytes(end))),
+        }
+    }
 }
 
 pub(super) struct Diagnosis {
@@ -42,7 +91,10 @@ impl Diagnosis {
     pub fn enter(&mut self, program: &Program, mut state: usize) -> usize {
         let outer = self.path.len();
         while let Some(shape) = &program.states[state].shape {
-            self.path.insert(outer, shape.name.clone());
+            // The element of an array has no name of its own.
+            if !shape.name.is_empty() {
+                self.path.insert(outer, shape.name.clone());
+            }
             state = program.states[state].parent;
         }
         outer
@@ -62,20 +114,18 @@ impl Diagnosis {
         }
     }
 
-    pub fn into_error(self, text: &[u8]) -> EventError {
+    pub fn into_error(self, text: &[u8], delimiters: &Delimiters) -> EventError {
         let Failure { found, path, expected } = self.furthest;
-        let expected = match expected {
-            Expected::Tag(test) => test.describe(),
-            Expected::Piece => "data".into(),
-            Expected::Repetitions(min) => format!("at least {min} repetitions"),
-            Expected::Variety(low) => format!("at least {low} different children"),
-            Expected::Terminator => "a delimiter after its last child".into(),
-            Expected::End => "no more data".into(),
-        };
+        let (is_short, expected) = (matches!(expected, Expected::Bytes(_)), expected.describe(delimiters));
         let offset = found.start - self.event.start;
         let found = match &text[found.clone()] {
             [] if found.start == self.event.end => "the end of the event".into(),
+            [] if is_short => "the end of its parent".into(),
             [] => format!("the delimiter {}", excerpt(&text[found.start..=found.start])),
+            bytes if is_short => {
+                let what = if found.end == self.event.end { "the event" } else { "its parent" };
+                format!("{}, then the end of {what} after {} of them", excerpt(bytes), bytes.len())
+            }
             bytes => excerpt(bytes),
         };
         EventError::new(code::MISMATCH, Cause::Mismatch { offset, node: path.join("."), expected, found })

@@ -3,11 +3,12 @@
 //! Ordinary data is matched with little backtracking, so failures are remembered only once the
 //! machine has run out of patience. From then on no place is tried twice with the same counts.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::diagnosis::Expected;
-use super::{Matcher, Scratch, patience};
-use crate::delimiters::Pieces;
+use super::{Matcher, Trail};
 use crate::program::{Action, Entry, Group, Program};
 
 /// Bounded counts multiply the failures to remember. Past this many, matching is abandoned.
@@ -25,8 +26,38 @@ pub(super) enum Rigour {
     Strict,
     /// Minimums and left-over pieces are ignored.
     Lenient,
-    /// As `Lenient`, and any piece fits any node.
-    Blind,
+}
+
+/// What both tiers ask of the data. `at` is a cursor, and `count` the repetitions that a state has so far.
+pub(crate) trait Questions {
+    /// The cursor after one more repetition of `state`. Of a group, it only says whether a round may begin.
+    /// `alternative` is 0, or counts the ends of a state that varies.
+    fn take(&mut self, state: usize, at: u32, count: u32, alternative: u32) -> Option<u32>;
+    /// The cursor after an empty piece of `state`, if one is here.
+    fn gap(&mut self, state: usize, at: u32) -> Option<u32>;
+    /// Whether the children may stop here.
+    fn accepts(&mut self, at: u32, trail: &[Entry]) -> bool;
+}
+
+/// What the interpreter asks besides. Generated code has its own answers.
+pub(crate) trait Input<'a>: Questions {
+    fn matcher(&mut self) -> &mut Matcher<'a>;
+    fn start(&self) -> u32;
+    /// How many choices may be taken back before failures are worth remembering. A streamed program, which does
+    /// not know how much data is its own, gets as many more as its cursor has gone on.
+    fn patience(&self) -> usize;
+    /// Whether it is worth asking for a repetition here.
+    fn has_room(&self, at: u32, count: u32) -> bool;
+    /// Whether what lies between two cursors is more than an empty last piece.
+    fn advances(&self, from: u32, to: u32) -> bool;
+    /// Whether no data is left.
+    fn is_spent(&self, at: u32) -> bool;
+    /// At least as many repetitions as there is still data for.
+    fn remaining(&self, at: u32) -> u32;
+    /// The furthest cursor so far.
+    fn reach(&self, at: u32, trail: &[Entry]) -> u32;
+    /// The text at a cursor, for a diagnosis.
+    fn found(&self, at: u32) -> Range<usize>;
 }
 
 #[derive(Clone, Copy)]
@@ -48,49 +79,28 @@ enum Goto {
     Done(bool),
 }
 
-pub(super) struct Machine<'m, 'a> {
-    matcher: &'m mut Matcher<'a>,
+pub(super) struct Machine<'m, I> {
+    input: &'m mut I,
     program: &'m Program,
-    pieces: &'m Pieces,
     trail: &'m mut Vec<Entry>,
     trail_length: &'m mut usize,
     registers: &'m mut [Registers],
-    deeper: &'m mut [Scratch],
     rigour: Rigour,
-    at: usize,
-    filled: usize,
-    patience: usize,
+    at: u32,
+    patience: i64,
+    remembers: bool,
     failures: FxHashSet<Vec<u32>>,
 }
 
-impl<'m, 'a> Machine<'m, 'a> {
-    pub fn new(
-        matcher: &'m mut Matcher<'a>,
-        program: &'m Program,
-        own: &'m mut Scratch,
-        deeper: &'m mut [Scratch],
-        rigour: Rigour,
-    ) -> Self {
-        let Scratch { pieces, trail, trail_length, registers } = own;
+impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
+    pub fn new(input: &'m mut I, program: &'m Program, trail: &'m mut Trail, rigour: Rigour) -> Self {
+        let Trail { entries: trail, length: trail_length, registers } = trail;
         if registers.len() < program.states.len() {
             registers.resize(program.states.len(), Registers::default());
         }
         trail.clear();
-        let (filled, patience, failures) = (pieces.filled(), patience(program, pieces), FxHashSet::default());
-        Self {
-            matcher,
-            program,
-            pieces,
-            trail,
-            trail_length,
-            registers,
-            deeper,
-            rigour,
-            at: 0,
-            filled,
-            patience,
-            failures,
-        }
+        let (at, patience, failures) = (input.start(), input.patience() as i64, FxHashSet::default());
+        Self { input, program, trail, trail_length, registers, rigour, at, patience, remembers: false, failures }
     }
 
     pub fn run(mut self) -> bool {
@@ -127,7 +137,7 @@ impl<'m, 'a> Machine<'m, 'a> {
 
     fn push(&mut self, state: usize, action: Action, link: u32) {
         let count = self.registers[state].count;
-        self.trail.push(Entry { code: Entry::code(state, action), at: self.at as u32, count, link });
+        self.trail.push(Entry { code: Entry::code(state, action), at: self.at, count, link });
     }
 
     fn is_short(&self, state: usize) -> bool {
@@ -143,27 +153,31 @@ impl<'m, 'a> Machine<'m, 'a> {
     fn try_once(&mut self, index: usize) -> Goto {
         let state = &self.program.states[index];
         let count = self.registers[index].count;
-        // An empty last piece fills a node, but adds no repetition.
-        let available = if count == 0 { self.pieces.count() } else { self.filled };
-        let too_varied =
-            state.unordered && count == 0 && self.round(state.parent).link >= self.group(state.parent).variety.1;
-        if count >= state.max || self.at >= available || too_varied {
+        let too_varied = count == 0 && self.round(state.parent).link >= self.group(state.parent).variety.1;
+        if count >= state.max || !self.input.has_room(self.at, count) || too_varied {
             return Goto::Stop(index);
         }
-        let span = self.pieces.span(self.at);
-        if state.takes_gap && !state.unordered && count == 0 && span.is_empty() {
+        if state.takes_gap
+            && !state.unordered
+            && count == 0
+            && let Some(next) = self.input.gap(index, self.at)
+        {
             self.push(index, Action::Gap, 0);
-            self.at += 1;
+            self.at = next;
             return if self.is_known_to_fail(index) { Goto::Fail } else { Goto::Next(index) };
         }
-        if self.rigour != Rigour::Blind && !self.matcher.fits_state(self.program, index, span, self.deeper) {
+        self.take(index, 0)
+    }
+
+    fn take(&mut self, index: usize, alternative: u32) -> Goto {
+        let Some(next) = self.input.take(index, self.at, self.registers[index].count, alternative) else {
             return Goto::Stop(index);
-        }
-        if state.group.is_some() {
+        };
+        if self.program.states[index].group.is_some() {
             return self.open(index);
         }
-        self.push(index, Action::Take, 0);
-        self.at += 1;
+        self.push(index, Action::Take, alternative);
+        self.at = next;
         self.repeat(index)
     }
 
@@ -184,8 +198,8 @@ impl<'m, 'a> Machine<'m, 'a> {
     fn repeat(&mut self, index: usize) -> Goto {
         let state = &self.program.states[index];
         self.registers[index].count += 1;
+        self.round(state.parent).link += u32::from(self.registers[index].count == 1);
         if state.unordered {
-            self.round(state.parent).link += u32::from(self.registers[index].count == 1);
             Goto::Pick(state.parent)
         } else if self.is_known_to_fail(index) {
             Goto::Fail
@@ -199,7 +213,7 @@ impl<'m, 'a> Machine<'m, 'a> {
         if state.unordered {
             state.next.map_or(Goto::Picked(state.parent), Goto::Try)
         } else if self.is_short(index) {
-            if self.at >= self.filled {
+            if self.input.is_spent(self.at) {
                 self.note_missing(index);
             }
             Goto::Fail
@@ -210,23 +224,30 @@ impl<'m, 'a> Machine<'m, 'a> {
 
     fn picked(&mut self, index: usize) -> Goto {
         let group = self.group(index);
-        let at_gap = self.at < self.filled && self.pieces.span(self.at).is_empty();
-        if let Some(member) =
-            self.program.members(group).find(|&member| at_gap && self.program.states[member].takes_gap)
-        {
-            self.push(member, Action::Gap, 0);
-            self.at += 1;
-            return Goto::Pick(index);
+        for member in self.program.members(group).filter(|&member| self.program.states[member].takes_gap) {
+            if let Some(next) = self.input.gap(member, self.at).filter(|&next| self.input.advances(self.at, next)) {
+                self.push(member, Action::Gap, 0);
+                self.at = next;
+                return Goto::Pick(index);
+            }
         }
         if let Some(member) = self.program.members(group).find(|&member| self.is_short(member)) {
             self.note_missing(member);
             return self.abandon(index);
         }
-        if self.round(index).link < group.variety.0 && self.rigour == Rigour::Strict {
-            self.note(index, Expected::Variety(group.variety.0));
+        if self.lacks_variety(index) {
             return self.abandon(index);
         }
         Goto::Finish(index)
+    }
+
+    fn lacks_variety(&mut self, group: usize) -> bool {
+        let least = self.group(group).variety.0;
+        let lacks = self.round(group).link < least && self.rigour == Rigour::Strict;
+        if lacks {
+            self.note(group, Expected::Variety(least));
+        }
+        lacks
     }
 
     /// Fails a round of an any-order group. Giving back more members could not mend it.
@@ -236,12 +257,19 @@ impl<'m, 'a> Machine<'m, 'a> {
     }
 
     fn finish(&mut self, index: usize) -> Goto {
-        if index == 0 && self.program.exact && self.at < self.filled && self.rigour == Rigour::Strict {
-            self.note(0, Expected::End);
-            return Goto::Fail;
-        }
-        // A round that takes nothing is no repetition. A set that can be nothing has no minimum.
-        if index != 0 && self.round(index).at as usize == self.at {
+        let fits = !self.lacks_variety(index)
+            && match index {
+                0 => {
+                    self.rigour == Rigour::Lenient && !self.program.streamed || self.input.accepts(self.at, self.trail)
+                }
+                // A round that takes nothing is no repetition. A set that can be nothing has no minimum.
+                _ => {
+                    let Registers { count, opened } = self.registers[index];
+                    let began = self.trail[opened as usize].at;
+                    self.trail.len() > opened as usize + 1 && (count == 0 || self.input.advances(began, self.at))
+                }
+            };
+        if !fits {
             return Goto::Fail;
         }
         self.push(index, Action::Close, self.registers[index].opened);
@@ -249,28 +277,34 @@ impl<'m, 'a> Machine<'m, 'a> {
     }
 
     fn take_back(&mut self) -> Goto {
-        let Some(entry) = self.trail.pop() else { return Goto::Done(false) };
+        let Some(&entry) = self.trail.last() else { return Goto::Done(false) };
         let (index, action) = (entry.state(), entry.action());
         let state = &self.program.states[index];
         if action != Action::Open {
-            self.patience = self.patience.saturating_sub(1);
-            if self.patience == 0 && !state.unordered {
-                self.at = entry.at as usize + usize::from(action != Action::Close);
+            self.patience -= 1;
+            let progress = if self.program.streamed { i64::from(self.at) - i64::from(self.input.start()) } else { 0 };
+            self.remembers |= self.patience + progress <= 0;
+            if self.remembers && !state.unordered {
                 self.registers[index].count = entry.count + u32::from(action != Action::Gap);
                 self.failures.insert(self.situation(index));
             }
-            if self.failures.len() > MAX_FAILURES || self.matcher.exhausted {
-                self.matcher.exhausted = true;
+            if self.failures.len() > MAX_FAILURES || self.input.matcher().exhausted {
+                self.input.matcher().exhausted = true;
                 return Goto::Done(false);
             }
         }
-        self.at = entry.at as usize;
+        self.trail.pop();
+        self.at = entry.at;
         self.registers[index].count = entry.count;
+        if entry.count == 0 && matches!(action, Action::Take | Action::Close) {
+            self.round(state.parent).link -= 1;
+        }
         match action {
             Action::Open if index == 0 => Goto::Done(false),
             Action::Open => Goto::Stop(index),
             Action::Gap if state.unordered => Goto::Finish(state.parent),
             _ if state.unordered => self.give_back_member(index, entry),
+            Action::Take if state.varies => self.take(index, entry.link + 1),
             Action::Take | Action::Gap => Goto::Stop(index),
             Action::Close => {
                 self.registers[index].opened = entry.link;
@@ -282,11 +316,10 @@ impl<'m, 'a> Machine<'m, 'a> {
     /// An any-order group gives back a whole member, and tries nothing in its place.
     fn give_back_member(&mut self, index: usize, entry: Entry) -> Goto {
         if entry.action() == Action::Close {
-            self.at = self.trail[entry.link as usize].at as usize;
+            self.at = self.trail[entry.link as usize].at;
             self.trail.truncate(entry.link as usize);
         }
         let group = self.program.states[index].parent;
-        self.round(group).link -= u32::from(entry.count == 0);
         if self.is_short(index) || self.round(group).link < self.group(group).variety.0 {
             return self.abandon(group);
         }
@@ -294,25 +327,28 @@ impl<'m, 'a> Machine<'m, 'a> {
     }
 
     fn is_known_to_fail(&self, index: usize) -> bool {
-        self.patience == 0 && self.failures.contains(&self.situation(index))
+        self.remembers && self.failures.contains(&self.situation(index))
     }
 
     /// All that the rest of the match depends on, just after `index` has consumed something.
     /// The first match of a member of an any-order group depends on nothing outside it.
     fn situation(&self, mut index: usize) -> Vec<u32> {
-        let mut situation = vec![index as u32, self.at as u32];
-        let remaining = (self.pieces.count() - self.at) as u32;
+        let mut situation = vec![index as u32, self.at, self.input.reach(self.at, self.trail)];
+        let remaining = self.input.remaining(self.at);
         while index != 0 && !self.program.states[index].unordered {
             let (state, count) = (&self.program.states[index], self.registers[index].count);
             let can_reach_max = count + remaining >= state.max;
             situation.push(if can_reach_max { count } else { count.min(state.min.max(1)) });
             index = state.parent;
+            if self.group(index).bounds_variety() {
+                situation.push(self.trail[self.registers[index].opened as usize].link);
+            }
         }
         situation
     }
 
     fn note_missing(&mut self, mut index: usize) {
-        if self.matcher.diagnosis.is_none() {
+        if self.input.matcher().diagnosis.is_none() {
             return;
         }
         let mut state = &self.program.states[index];
@@ -323,16 +359,13 @@ impl<'m, 'a> Machine<'m, 'a> {
         while let Some(member) = state.group.and_then(|group| self.program.members(group).find(is_needed)) {
             (index, state) = (member, &self.program.states[member]);
         }
-        let test = state.shape.as_ref().and_then(|shape| shape.tests.first());
-        self.note(index, test.cloned().map_or(Expected::Piece, Expected::Tag));
+        self.note(index, state.shape.as_deref().map_or(Expected::Piece, Expected::of));
     }
 
     fn note(&mut self, index: usize, expected: Expected) {
-        let Some(diagnosis) = &mut self.matcher.diagnosis else { return };
-        let end = self.pieces.end;
-        let found = if self.at < self.pieces.count() { self.pieces.span(self.at) } else { end..end };
-        let outer = diagnosis.enter(self.program, index);
-        diagnosis.note(found, expected);
-        diagnosis.leave(outer);
+        if self.input.matcher().diagnosis.is_some() {
+            let found = self.input.found(self.at);
+            self.input.matcher().within(self.program, index, |matcher| matcher.note(found, || expected));
+        }
     }
 }

@@ -48,6 +48,7 @@ pub(super) unsafe extern "C" fn append(
     }
     let Some(target) = event.locate_end(route, indices, length) else {
         // The parents may be made by now, so the slow path would read a source that has changed.
+        // Text that is cut fills its node, so the slow path then adds nothing but the warning.
         // SAFETY: `source` has `length` bytes, and no text has moved yet.
         let text = unsafe { std::slice::from_raw_parts(source, length) }.to_vec();
         return u32::from(event.append(route, indices, &text) == Ok(None));

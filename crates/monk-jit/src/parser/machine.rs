@@ -6,22 +6,23 @@
 //! The cursor and the top of the trail are in registers; counts are in the stack frame.
 
 mod parts;
+mod steps;
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC::{Equal, UnsignedGreaterThanOrEqual, UnsignedLessThan};
+use cranelift_codegen::ir::condcodes::IntCC::{
+    Equal, SignedLessThanOrEqual, UnsignedGreaterThanOrEqual, UnsignedLessThan,
+};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     Block, InstBuilder, JumpTableData, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value,
 };
 use cranelift_frontend::{FunctionBuilder, Variable};
 use monk_event::program::{Action, Entry, Program};
-use monk_event::{Delimiters, Shape, UNBOUNDED};
+use monk_event::{Delimiters, UNBOUNDED};
 use rustc_hash::FxHashMap;
 
-use super::tags;
 use super::{Frame, GAVE_UP, MISMATCH};
-use crate::memory::call_c;
 
 const ENTRY: i64 = size_of::<Entry>() as i64;
 const AT: i32 = offset_of!(Entry, at) as i32;
@@ -73,7 +74,8 @@ pub(super) fn emit(builder: &mut FunctionBuilder, program: &Program, delimiters:
     let mut this = Emitter { builder, program, delimiters, frame, registers, at, top, blocks, pending };
 
     let (zero, trail) = (this.constant(0), this.argument(offset_of!(Frame, trail)));
-    this.builder.def_var(at, zero);
+    let start = if program.streamed { this.argument(offset_of!(Frame, start)) } else { zero };
+    this.builder.def_var(at, start);
     this.builder.def_var(top, trail);
     this.set(0, Register::Count, zero);
     this.open(0);
@@ -124,62 +126,33 @@ impl Emitter<'_, '_> {
         if !first && state.max == 1 && !state.unordered {
             return self.goto(stop);
         }
-        let at = self.builder.use_var(self.at);
         let count = if first { self.constant(0) } else { self.get(index, Register::Count) };
         if !first && state.max != UNBOUNDED {
             self.goto_if_imm(UnsignedGreaterThanOrEqual, count, state.max, stop);
         }
-        let mut available = self.argument(offset_of!(Frame, pieces));
-        if state.max > 1 {
-            let filled = self.argument(offset_of!(Frame, filled));
-            available = self.builder.ins().select(count, filled, available);
-        }
-        self.goto_if(UnsignedGreaterThanOrEqual, at, available, stop);
-        if state.unordered && self.group(state.parent).bounds_variety() {
+        self.require_room(index, count);
+        if self.group(state.parent).bounds_variety() {
             let (variety, zero) = (self.variety(state.parent), self.constant(0));
             let variety = self.builder.ins().select(count, zero, variety);
             self.goto_if_imm(UnsignedGreaterThanOrEqual, variety, self.group(state.parent).variety.1, stop);
         }
         if state.takes_gap && !state.unordered {
-            let length = self.piece().length;
-            let no_gap = self.builder.ins().bor(length, count);
-            self.take_gap_unless(no_gap, index, Label::Next(index));
+            self.take_gap(index, Some(count), Label::Next(index));
         }
-        self.test_piece(index, state.shape.as_deref().expect("state 0 is never tried"));
+        let next = self.step(index, count);
         if state.group.is_some() {
             return self.open(index);
         }
-        self.consume(index, Action::Take);
+        self.consume(index, Action::Take, next);
         self.repeat(index);
     }
 
-    /// Goes on only if the piece at the cursor fits state `index`.
-    fn test_piece(&mut self, index: usize, shape: &Shape) {
-        let stop = self.block(Label::Stop(index));
-        let mut decided = shape.tests_suffice();
-        // An array's tags apply to each repetition, not to the piece.
-        for test in shape.tests().iter().filter(|_| !shape.is_array()) {
-            let Some((literals, ends)) = test.as_prefixes(self.delimiters) else {
-                decided = false;
-                continue;
-            };
-            let (piece, passed) = (self.piece(), self.builder.create_block());
-            let (matched, unmatched) = if test.is_inverted() { (stop, passed) } else { (passed, stop) };
-            tags::emit(self.builder, piece, (literals, &ends), matched, unmatched);
-            self.builder.switch_to_block(passed);
-        }
-        if !decided {
-            let arguments = [self.frame, self.constant(index as i64), self.builder.use_var(self.at)];
-            let fits = call_c(self.builder, super::fits as _, &arguments, I32);
-            self.goto_if_imm(Equal, fits, 0, Label::Stop(index));
-        }
-    }
-
-    fn take_gap_unless(&mut self, condition: Value, index: usize, then: Label) {
-        let (gap, no_gap) = (self.builder.create_block(), self.builder.create_block());
-        self.builder.ins().brif(condition, no_gap, &[], gap, &[]);
-        self.builder.switch_to_block(gap);
-        self.consume(index, Action::Gap);
+    /// Consumes an empty piece, if there is one, and goes to `then`. In order, it takes a `count` of 0.
+    fn take_gap(&mut self, index: usize, count: Option<Value>, then: Label) {
+        let no_gap = self.builder.create_block();
+        count.into_iter().for_each(|count| self.jump_if(count, no_gap));
+        let next = self.gap(index, count.is_none(), no_gap);
+        self.consume(index, Action::Gap, next);
         self.goto(then);
         self.builder.switch_to_block(no_gap);
     }
@@ -205,8 +178,8 @@ impl Emitter<'_, '_> {
         let before = self.get(index, Register::Count);
         let count = self.builder.ins().iadd_imm_u(before, 1);
         self.set(index, Register::Count, count);
+        self.change_variety(state.parent, before, 1);
         if state.unordered {
-            self.change_variety(state.parent, before, 1);
             self.goto(self.pick(state.parent));
         } else {
             self.goto(if state.max == 1 { Label::Next(index) } else { Label::Try(index) });
@@ -215,38 +188,46 @@ impl Emitter<'_, '_> {
 
     fn picked(&mut self, index: usize) {
         let group = self.group(index);
-        if let Some(member) = self.program.members(group).find(|&member| self.program.states[member].takes_gap) {
-            let (inside, after) = (self.builder.create_block(), self.builder.create_block());
-            let (at, filled) = (self.builder.use_var(self.at), self.argument(offset_of!(Frame, filled)));
-            let has_piece = self.builder.ins().icmp(UnsignedLessThan, at, filled);
-            self.builder.ins().brif(has_piece, inside, &[], after, &[]);
-            self.builder.switch_to_block(inside);
-            let length = self.piece().length;
-            self.take_gap_unless(length, member, self.pick(index));
-            self.builder.ins().jump(after, &[]);
-            self.builder.switch_to_block(after);
+        // An empty piece is the same for all members, but streamed ones have their own delimiters.
+        let takers = self.program.members(group).filter(|&member| self.program.states[member].takes_gap);
+        for member in takers.take(if self.program.streamed { usize::MAX } else { 1 }) {
+            self.take_gap(member, None, self.pick(index));
         }
         self.program.members(group).for_each(|member| self.goto_if_short(member, Label::Abandon(index)));
         self.finish_if_varied(index);
     }
 
     fn finish_if_varied(&mut self, group: usize) {
-        if let least @ 1.. = self.group(group).variety.0 {
-            let variety = self.variety(group);
-            self.goto_if_imm(UnsignedLessThan, variety, least, Label::Abandon(group));
-        }
+        self.require_variety(group, Label::Abandon(group));
         self.goto(Label::Finish(group));
     }
 
+    fn require_variety(&mut self, group: usize, otherwise: Label) {
+        if let least @ 1.. = self.group(group).variety.0 {
+            let variety = self.variety(group);
+            self.goto_if_imm(UnsignedLessThan, variety, least, otherwise);
+        }
+    }
+
+    /// Fails a round that has taken nothing, or that repeats without going on.
+    fn require_progress(&mut self, index: usize) {
+        let (round, top) = (self.round(index), self.builder.use_var(self.top));
+        let after_open = self.builder.ins().iadd_imm_u(round, ENTRY);
+        self.goto_if(Equal, after_open, top, Label::Fail);
+        if self.program.streamed && self.program.states[index].max > 1 {
+            let (began, at) = (self.builder.ins().uload32(FLAGS, round, AT), self.builder.use_var(self.at));
+            let (stands_still, count) = (self.stands_still(began, at), self.get(index, Register::Count));
+            let (zero, fail) = (self.constant(0), self.block(Label::Fail));
+            let is_idle = self.builder.ins().select(stands_still, count, zero);
+            self.jump_if(is_idle, fail);
+        }
+    }
+
     fn finish(&mut self, index: usize) {
-        let at = self.builder.use_var(self.at);
-        if index != 0 {
-            let round = self.round(index);
-            let began = self.builder.ins().uload32(FLAGS, round, AT);
-            self.goto_if(Equal, began, at, Label::Fail);
-        } else if self.program.exact {
-            let filled = self.argument(offset_of!(Frame, filled));
-            self.goto_if(UnsignedLessThan, at, filled, Label::Fail);
+        self.require_variety(index, Label::Fail);
+        match index {
+            0 => self.require_acceptance(),
+            _ => self.require_progress(index),
         }
         let opened = self.get(index, Register::Opened);
         self.push(index, Action::Close, opened);
@@ -259,7 +240,13 @@ impl Emitter<'_, '_> {
 
     fn fail(&mut self) {
         let patience = self.argument(offset_of!(Frame, patience));
-        self.goto_if_imm(Equal, patience, 0, Label::Return(GAVE_UP));
+        let mut left = patience;
+        if self.program.streamed {
+            let (at, start) = (self.builder.use_var(self.at), self.argument(offset_of!(Frame, start)));
+            let progress = self.builder.ins().isub(at, start);
+            left = self.builder.ins().iadd(patience, progress);
+        }
+        self.goto_if_imm(SignedLessThanOrEqual, left, 0, Label::Return(GAVE_UP));
         let patience = self.builder.ins().iadd_imm_s(patience, -1);
         self.builder.ins().store(FLAGS, patience, self.frame, offset_of!(Frame, patience) as i32);
 
@@ -294,6 +281,9 @@ impl Emitter<'_, '_> {
         let mut entry = self.builder.use_var(self.top);
         let count = self.builder.ins().uload32(FLAGS, entry, COUNT);
         self.set(index, Register::Count, count);
+        if matches!(action, Action::Take | Action::Close) {
+            self.change_variety(state.parent, count, -1);
+        }
         if action == Action::Close {
             let opened = self.builder.ins().uload32(FLAGS, entry, LINK);
             self.set(index, Register::Opened, opened);
@@ -306,10 +296,17 @@ impl Emitter<'_, '_> {
         let at = self.builder.ins().uload32(FLAGS, entry, AT);
         self.builder.def_var(self.at, at);
         match action {
+            Action::Take if state.varies => {
+                let last = self.builder.ins().uload32(FLAGS, entry, LINK);
+                let alternative = self.builder.ins().iadd_imm_u(last, 1);
+                let next = self.ask(index, count, alternative);
+                self.push(index, Action::Take, alternative);
+                self.builder.def_var(self.at, next);
+                self.repeat(index);
+            }
             _ if action == Action::Open || !state.unordered => self.goto(Label::Stop(index)),
             Action::Gap => self.goto(Label::Finish(state.parent)),
             _ => {
-                self.change_variety(state.parent, count, -1);
                 self.goto_if_short(index, Label::Abandon(state.parent));
                 self.finish_if_varied(state.parent);
             }

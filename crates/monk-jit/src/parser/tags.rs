@@ -15,10 +15,11 @@ pub(super) struct Piece {
 }
 
 /// Jumps to `matched` if `piece` is one of `literals`, alone or followed by one of `ends`.
+/// Without `ends`, anything may follow.
 pub(super) fn emit(
     builder: &mut FunctionBuilder,
     piece: Piece,
-    (literals, ends): (&[Vec<u8>], &[u8]),
+    (literals, ends): (&[Vec<u8>], Option<&[u8]>),
     matched: Block,
     unmatched: Block,
 ) {
@@ -49,6 +50,11 @@ pub(super) fn emit(
         if literal.len() <= WORD {
             require_length(builder);
         }
+        let Some(ends) = ends else {
+            builder.ins().jump(matched, &[]);
+            builder.switch_to_block(other);
+            continue;
+        };
         let following = builder.ins().uload8(I32, flags, piece.address, literal.len() as i32);
         for &end in ends {
             let (is_end, next) =

@@ -125,7 +125,8 @@ impl<'a> Translator<'a, '_> {
         }
         Some(match (intrinsic, arguments) {
             (Intrinsic::Copy | Intrinsic::CopyStrip, [source, target, format @ ..]) if format.iter().all(is_blank) => {
-                let place = target.whole_node()?;
+                // A strict run checks each text for delimiters.
+                let place = target.whole_node().filter(|_| !self.vm.is_strict())?;
                 let text = self.text_of(*source, slow);
                 let text = if intrinsic == Intrinsic::CopyStrip { self.trim_end(text) } else { text };
                 self.access.append(self.builder, place, text.start, text.length, slow);

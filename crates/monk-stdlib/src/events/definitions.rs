@@ -43,7 +43,9 @@ impl Resolver {
         let nodes = vm.to_datum(nodes, &mut Vec::new())?;
         let references = Definition::references(&nodes)?;
         let templates = references.iter().map(|reference| self.template(vm, reference, depth));
-        Ok(Definition::new(&nodes, &templates.collect::<Result<Vec<_>>>()?)?)
+        let definition = Definition::new(&nodes, &templates.collect::<Result<Vec<_>>>()?)?;
+        definition.warning().into_iter().for_each(|warning| vm.advise(warning.clone()));
+        Ok(definition)
     }
 
     fn template(&mut self, vm: &mut Vm, reference: &TemplateReference, depth: usize) -> Result<Rc<Definition>> {

@@ -52,6 +52,6 @@ pub mod table {
     #[builtin(name = "$event->string", alias = "message->string",
         example(with_event!(r#"(copy "VIP" ~m%PID.note) ($event->string m)"#), gives = r#""17~42|Okafor^Ada  |VIP""#))]
     fn to_string(vm: &Vm, event: &RefCell<Event>) -> Result<Str> {
-        new_string(vm, event.borrow_mut().bytes()?)
+        vm.write_out(event, |bytes| new_string(vm, bytes))?
     }
 }

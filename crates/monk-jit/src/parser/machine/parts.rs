@@ -1,4 +1,4 @@
-//! The parts that the machine's labels are made of: jumps, registers, pieces and the trail.
+//! The parts that the machine's labels are made of: jumps, registers and the trail.
 
 use std::mem::offset_of;
 
@@ -8,7 +8,6 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use monk_event::program::{Action, Entry, Group};
 
 use super::{AT, COUNT, ENTRY, Emitter, FLAGS, LINK, Label, Register};
-use crate::parser::tags::Piece;
 use crate::parser::{Frame, TRAIL_FULL};
 
 impl Emitter<'_, '_> {
@@ -30,8 +29,12 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn goto_if(&mut self, comparison: IntCC, left: Value, right: Value, label: Label) {
-        let (target, next) = (self.block(label), self.builder.create_block());
-        let condition = self.builder.ins().icmp(comparison, left, right);
+        let (target, condition) = (self.block(label), self.builder.ins().icmp(comparison, left, right));
+        self.jump_if(condition, target);
+    }
+
+    pub(super) fn jump_if(&mut self, condition: Value, target: Block) {
+        let next = self.builder.create_block();
         self.builder.ins().brif(condition, target, &[], next, &[]);
         self.builder.switch_to_block(next);
     }
@@ -82,19 +85,6 @@ impl Emitter<'_, '_> {
         self.set(state, Register::Count, zero);
     }
 
-    /// The piece at the cursor, which must exist.
-    pub(super) fn piece(&mut self) -> Piece {
-        let (at, starts) = (self.builder.use_var(self.at), self.argument(offset_of!(Frame, starts)));
-        let offset = self.builder.ins().ishl_imm_u(at, 2);
-        let bounds = self.builder.ins().iadd(starts, offset);
-        let (start, next) =
-            (self.builder.ins().uload32(FLAGS, bounds, 0), self.builder.ins().uload32(FLAGS, bounds, 4));
-        let stride = self.builder.ins().isub(next, start);
-        let length = self.builder.ins().iadd_imm_s(stride, -(self.delimiters.width(self.program.level) as i64));
-        let text = self.argument(offset_of!(Frame, text));
-        Piece { address: self.builder.ins().iadd(text, start), length }
-    }
-
     pub(super) fn trail_length(&mut self) -> Value {
         let (top, trail) = (self.builder.use_var(self.top), self.argument(offset_of!(Frame, trail)));
         let bytes = self.builder.ins().isub(top, trail);
@@ -120,12 +110,10 @@ impl Emitter<'_, '_> {
         self.builder.def_var(self.top, top);
     }
 
-    /// Records `action` on the piece at the cursor, and moves past it.
-    pub(super) fn consume(&mut self, state: usize, action: Action) {
+    /// Records `action` on the data at the cursor, and moves on to `next`.
+    pub(super) fn consume(&mut self, state: usize, action: Action, next: Value) {
         let zero = self.constant(0);
         self.push(state, action, zero);
-        let at = self.builder.use_var(self.at);
-        let next = self.builder.ins().iadd_imm_u(at, 1);
         self.builder.def_var(self.at, next);
     }
 
