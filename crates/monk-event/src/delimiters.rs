@@ -15,6 +15,8 @@ use crate::scan::Scanner;
 /// A set of delimiters: bit `2n` is the end delimiter of level `n`, and the next its array delimiter.
 pub(crate) type DelimiterSet = u64;
 
+pub(crate) const ALL_ARRAYS: DelimiterSet = 0xAAAA_AAAA_AAAA_AAAA;
+
 pub(crate) fn end_of_level(level: usize) -> DelimiterSet {
     1 << (2 * level)
 }
@@ -178,12 +180,6 @@ impl Delimiters {
             at += 1;
         }
         text
-    }
-
-    /// The first leaf of a node whose children are on `level`, or that has none.
-    pub(crate) fn first_leaf<'t>(&self, text: &'t [u8], level: Option<usize>, is_array: bool) -> &'t [u8] {
-        let level = level.unwrap_or(usize::MAX).min(self.levels.len());
-        self.up_to(text, all_from_level(level) | if is_array { end_of_level(level) >> 1 } else { 0 })
     }
 
     /// Whether `text` begins with one of `candidates`, whose first byte it has.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::delimiters::{DelimiterSet, Delimiters, all_from_level, end_of_level};
+use crate::delimiters::{ALL_ARRAYS, DelimiterSet, Delimiters, all_from_level, end_of_level};
 use crate::regex::{self, Regex, RegexError};
 
 pub(crate) struct Pattern {
@@ -65,6 +65,16 @@ impl Test {
     /// The test of a node whose content is cut by the levels from `level_below` down.
     pub(crate) fn new(pattern: Rc<Pattern>, inverted: bool, at_start: bool, level_below: usize) -> Self {
         Self { pattern, inverted, at_start, content_ends: 0, leaf_ends: all_from_level(level_below) }
+    }
+
+    /// The same test, for a set: the delimiter of its level ends its first piece, and is not in it.
+    pub(crate) fn for_set(self, level: usize) -> Self {
+        Self { leaf_ends: all_from_level(level + 1) | all_from_level(level) & ALL_ARRAYS, ..self }
+    }
+
+    /// The first leaf in `text`, which is a descendant of the tagged node that has children on `level`.
+    pub(crate) fn first_leaf<'t>(&self, text: &'t [u8], level: usize, delimiters: &Delimiters) -> &'t [u8] {
+        delimiters.up_to(text, self.leaf_ends & (ALL_ARRAYS | all_from_level(level.min(delimiters.levels.len()))))
     }
 
     /// The same test, for the parent of a node on `level`.

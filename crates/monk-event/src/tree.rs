@@ -41,6 +41,11 @@ impl At {
         self.plus(1 + slot)
     }
 
+    /// The block of which this is slot number `slot`, or none if this is no node.
+    pub const fn block_of(self, slot: usize) -> At {
+        At(self.0.saturating_sub(At::NONE.slot(slot).0))
+    }
+
     fn index(self) -> usize {
         self.0 as usize / size_of::<Node>()
     }

@@ -73,8 +73,12 @@ impl Assembler<'_, '_> {
         self.work.trails.push(trail);
         let (cursor, counted) = (cursor?, self.tree.repetitions(at).count);
         let counted = if family.chain.first == Link::NONE { 0 } else { counted };
-        if keeps_rest {
-            self.rest(body, cursor, taken.end, scope, &mut family, counted)?;
+        let cursor = if keeps_rest { self.undefined(body, cursor, scope, &mut family, counted)? } else { cursor };
+        let is_closed = keeps_rest || !shape.boundary.is_transparent();
+        let has_tail = is_closed && (cursor.position() < taken.end || cursor.after() == After::Separator);
+        // An array that has no repetition stays one node, which holds these bytes.
+        if has_tail && !(are_elements && family.chain.first == Link::NONE) {
+            self.placements.push(&mut family.chain, Placement::new(Role::Tail, cursor.position()..taken.end));
         }
         match are_elements {
             false => self.finish(&family),
@@ -146,7 +150,13 @@ impl Assembler<'_, '_> {
                     let next = self.members(program, entries, cursor.position(), scope, &mut round)?;
                     self.finish(&round);
                     let end = self.end_round(&round, next) as usize;
-                    self.record(family, position, Placement::new(Role::Node, cursor.position()..end), next);
+                    let placement = Placement::new(Role::Node, cursor.position()..end);
+                    self.record(
+                        family,
+                        position,
+                        Placement { is_past_end: cursor.after() == After::End, ..placement },
+                        next,
+                    );
                 }
             }
         }
@@ -161,16 +171,15 @@ impl Assembler<'_, '_> {
         end
     }
 
-    /// Adds what follows the children: undefined nodes, and then any bytes up to `end` that are none.
-    fn rest(
+    /// Adds the undefined nodes that follow the children, and gives the cursor after them.
+    fn undefined(
         &mut self,
         body: &Body,
         mut at: Cursor,
-        end: usize,
         scope: &Scope,
         family: &mut Family,
         counted: usize,
-    ) -> Result<()> {
+    ) -> Result<Cursor> {
         for number in 0.. {
             let Some(undefined) = body.undefined.as_deref() else { break };
             let start = Start { at, first: true, base: 0 };
@@ -179,11 +188,7 @@ impl Assembler<'_, '_> {
             self.add(undefined, taken, position, body.level, scope, family)?;
             at = taken.next;
         }
-        // An array that has no repetition stays one node, which holds these bytes.
-        if at.position() < end && !(family.are_elements && family.chain.first == Link::NONE) {
-            self.placements.push(&mut family.chain, Placement::new(Role::Tail, at.position()..end));
-        }
-        Ok(())
+        Ok(at)
     }
 
     #[inline]
@@ -197,7 +202,8 @@ impl Assembler<'_, '_> {
         family: &mut Family,
     ) -> Result<()> {
         let at = self.make(family, position)?;
-        let placement = self.node(shape, taken, at, scope)?;
+        let is_past_end = taken.opening.content.after() == After::End;
+        let placement = Placement { is_past_end, ..self.node(shape, taken, at, scope)? };
         if shape.is_array() && shape.boundary.elements.is_none() {
             split_array(self.tree, self.matcher.text, self.matcher.delimiters, level, shape, at)?;
         }

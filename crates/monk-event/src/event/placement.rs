@@ -28,13 +28,15 @@ pub(super) enum Role {
     Node,
     /// An empty piece that an absent node consumed.
     Gap,
-    /// Bytes after the last child that are no node.
+    /// Bytes after the last child that are no node. Even none show that its separator was there.
     Tail,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Placement {
     pub role: Role,
+    /// Whether it is an empty node that came after the last piece, with no separator before it.
+    pub is_past_end: bool,
     pub slot: u32,
     pub index: u32,
     /// The furthest that its earlier siblings reached.
@@ -55,7 +57,24 @@ impl Placement {
     pub fn new(role: Role, content: Range<usize>) -> Self {
         let (start, end) = (content.start as u32, content.end as u32);
         let (inner, next) = (Link::NONE, Link::NONE);
-        Self { role, slot: 0, index: 0, reached: start, origin: start, start, end, to: end, inner, next }
+        Self {
+            role,
+            is_past_end: false,
+            slot: 0,
+            index: 0,
+            reached: start,
+            origin: start,
+            start,
+            end,
+            to: end,
+            inner,
+            next,
+        }
+    }
+
+    /// Whether it is that of the child in slot `number`.
+    pub fn is_for(&self, number: usize) -> bool {
+        self.role != Role::Tail && self.slot as usize == number
     }
 
     /// What an offset passed over.

@@ -43,6 +43,17 @@ impl Event {
         Ok(block)
     }
 
+    /// Readies the rounds of a set, which is child `number` of its parent, to be written one after another.
+    pub(super) fn settle_rounds(&mut self, set: &Body, slot: At, number: usize) -> Result<()> {
+        if self.tree.block(slot.block_of(number)).origin == Origin::Trail {
+            for index in 1..self.tree.repetitions(slot).count {
+                let round = self.tree[self.tree.stored(slot, index - 1)];
+                self.settle(set, round.children, round.span(), true)?;
+            }
+        }
+        Ok(())
+    }
+
     /// `followed` says whether the data goes on, on the same level, after `span`.
     fn settle(&mut self, body: &Body, block: At, span: Range<usize>, mut followed: bool) -> Result<()> {
         let header = self.tree.block(block);

@@ -31,7 +31,9 @@ impl Event {
         self.with_writer(|writer| {
             let mut line = writer.line(0);
             writer.fenced(root, Filling::Node(At::ROOT), turn, &mut line)?;
-            writer.end_line(&line);
+            if turn.placement.is_none_or(|own| own.suffix().is_empty()) {
+                writer.end_line(&line);
+            }
             Ok(())
         })
     }
@@ -40,11 +42,12 @@ impl Event {
     pub(super) fn render_repetitions(&mut self, route: &Route, slot: At) -> Result<&[u8]> {
         let [.., parent, last] = route.hops() else { unreachable!("the root does not repeat") };
         let body = parent.shape.body.as_deref().expect("it has a child");
+        last.shape.set().map_or(Ok(()), |set| self.settle_rounds(set, slot, last.slot))?;
         let Repetitions { count, stored, .. } = self.tree.repetitions(slot);
         // An empty last piece is not counted, but a copy must keep the delimiter before it.
         let count = if last.shape.is_array() { count.max(stored.min(last.shape.max as usize)) } else { count };
         self.with_writer(|writer| match last.shape.is_array() {
-            _ if body.streamed => writer.all_repetitions(body, &last.shape, slot, count),
+            _ if body.streamed => writer.all_repetitions(body, (last.slot, slot), count),
             true => writer.array(&last.shape, slot, count, &writer.run(body)),
             false => writer.repetitions(&last.shape, slot, 0..count, &mut writer.run(body)),
         })
@@ -173,10 +176,10 @@ impl<'a> Writer<'a> {
             _ if matches!(self.event.tree[slot].children, At::GAP | At::NO_PLACE) => return Ok(0),
             None if self.event.tree.repetitions(slot).count > 0 => return Ok(0),
             None => self.piece(run, |writer, _| writer.put(lead))?,
-            Some(set) => {
-                self.round(shape, set, slot, Some(lead), run)?;
-                self.repetitions(shape, slot, 1..self.written(shape, slot), run)?;
-            }
+            Some(set) => self.round(shape, set, slot, Some(lead), run)?,
+        }
+        if !shape.is_array() {
+            self.repetitions(shape, slot, 1..self.written(shape, slot), run)?;
         }
         Ok(1)
     }

@@ -210,7 +210,10 @@ impl<'a> Matcher<'a> {
                 let Some(rest) = matcher.pass_undefined(body, end, inner, work) else { return false };
                 end = Cursor::new(rest, After::End);
             }
-            found = matcher.close(shape, start, opening, end, outer);
+            // A round of a set that takes nothing is no repetition.
+            let is_idle =
+                |taken: &Taken| repetitions == 0 && shape.set().is_some() && taken.next.position() == opening.base;
+            found = matcher.close(shape, start, opening, end, outer).filter(|taken| !is_idle(taken));
             if let (Some(test), Some(taken)) = (undecided, found)
                 && test.pattern.matches_whole(&matcher.text[taken.span()]) == test.is_inverted()
             {

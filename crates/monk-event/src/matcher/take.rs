@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::diagnosis::Expected;
 use super::{Matcher, Scope, Workspace};
 use crate::boundary::Extent;
+use crate::definition::Form;
 use crate::fence::{Ending, Fence, Pair, Source};
 use crate::program::{After, Cursor};
 use crate::shape::Shape;
@@ -162,6 +163,11 @@ impl Matcher<'_> {
     #[inline]
     pub(super) fn open<'p>(&mut self, shape: &'p Shape, start: Start, scope: &Scope) -> Option<Opening<'p>> {
         let (boundary, mut at) = (&shape.boundary, start.at);
+        if at.after() == After::End
+            && (boundary.offset.is_some() || boundary.extent.is_measured() || boundary.fence.is_some())
+        {
+            return None;
+        }
         if let Some(offset) = boundary.offset.filter(|_| start.first) {
             if start.base + offset as usize > scope.limit {
                 self.note(scope.limit..scope.limit, || Expected::Offset(offset));
@@ -179,9 +185,6 @@ impl Matcher<'_> {
                 Cursor::new(base, if boundary.is_transparent() || after == After::End { after } else { After::Start });
             return Some(Opening { origin, base, content, ends: &[], ending: Ending::Separator, is_promised: true });
         };
-        if after == After::End {
-            return None;
-        }
         let Some((pair, base, width)) = self.find_begin(fence, base, boundary.yields, scope) else {
             self.note_at(base, scope, || Expected::of(shape));
             return None;
@@ -229,8 +232,7 @@ impl Matcher<'_> {
     /// The end of a node that has a length.
     #[inline]
     fn measure(&mut self, shape: &Shape, content: Cursor, scope: &Scope) -> Option<usize> {
-        let first = content.position();
-        let limit = if content.after() == After::End { first } else { scope.limit };
+        let (first, limit) = (content.position(), scope.limit);
         let rest = &self.text[first..limit];
         let length = match shape.boundary.extent {
             Extent::Exactly(length) => Some(length as usize),
@@ -275,13 +277,12 @@ impl Matcher<'_> {
             }
             None => end,
         };
-        // Only a node that must be there can be nothing, and then only once.
+        // A fixed node can be nothing only if it must be there, and no node can twice.
         let is_something = match start.first {
-            true => next.position() > opening.origin || shape.is_delimited() || !shape.can_be_nothing(),
+            true => next.position() > opening.origin || shape.form != Form::Fixed || shape.min > 0,
             false => next.position() > start.at.position(),
         };
-        let is_piece = start.first && shape.set().is_some() && next != start.at;
-        (is_something || is_piece).then_some(Taken { opening, end: position, next, has_trail: false })
+        is_something.then_some(Taken { opening, end: position, next, has_trail: false })
     }
 
     /// Whether `test` matches the first leaf of a node whose children are streamed, inverted or not.
@@ -302,10 +303,10 @@ impl Matcher<'_> {
         };
         match end {
             Some(end) if child.streamed_body().is_none() => {
-                let below = child.body.as_ref().filter(|_| child.is_delimited() || !child.children().is_empty());
-                let level = below.map(|body| body.level);
-                let leaf = self.delimiters.first_leaf(&self.text[first..end], level, child.is_array());
-                test.pattern.matches_whole(leaf)
+                let is_cut = child.is_delimited() || !child.children().is_empty();
+                let level = child.body.as_ref().map_or(usize::MAX, |body| body.level);
+                let text = &self.text[first..end];
+                test.pattern.matches_whole(if is_cut { test.first_leaf(text, level, self.delimiters) } else { text })
             }
             Some(end) => self.matches_first_leaf(test, child, opening, &Scope::bounded(end, self.delimiters)),
             None => extent.follows_children() && self.matches_first_leaf(test, child, opening, &innermost),

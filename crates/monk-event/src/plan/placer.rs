@@ -159,8 +159,8 @@ impl<'a> Placer<'a> {
         }
 
         let test = |tag: &Rc<_>| {
-            let level_below = below.level + usize::from(is_set);
-            Test::new(Rc::clone(tag), modifiers.inverted, node.form == Form::Fixed, level_below)
+            let test = Test::new(Rc::clone(tag), modifiers.inverted, node.form == Form::Fixed, below.level);
+            if is_set { test.for_set(below.level) } else { test }
         };
         let mut tests: Vec<_> = node.tag.iter().map(test).collect();
         if let Some(body) = body.as_ref().filter(|_| !is_set) {

@@ -3,6 +3,7 @@
 mod access;
 mod naive;
 mod random;
+mod streamed;
 
 use std::rc::Rc;
 

@@ -72,7 +72,8 @@ impl Matcher<'_> {
     }
 
     fn passes(&self, node: &Node, text: &str, level: usize) -> bool {
-        let lower = self.case.ends[level..].iter().chain((level <= 1).then_some(&"~"));
+        let lower =
+            self.case.ends[level..].iter().chain((level <= 1 + usize::from(node.form == Form::Set)).then_some(&"~"));
         let leaf = lower.fold(text, |text, delimiter| self.split(text, delimiter)[0]);
         node.tag.is_none_or(|(_, texts)| texts.contains(&leaf) != node.inverted)
     }
@@ -127,25 +128,32 @@ impl Run<'_> {
     fn group(&self, node: &Node, at: usize, path: &Path, then: Then) -> Option<Found> {
         match node.any_order {
             true => self.any_order(node, at, &vec![0; node.children.len()], path, then),
-            false => self.ordered(node, 0, 0, at, path, then),
+            false => self.ordered(node, &[0], at, path, then),
         }
     }
 
-    fn ordered(&self, group: &Node, slot: usize, count: usize, at: usize, path: &Path, then: Then) -> Option<Found> {
-        let Some(node) = group.children.get(slot) else { return then(at) };
-        let next = |at| self.ordered(group, slot + 1, 0, at, path, then);
+    /// `counts` has the repetitions of each child up to the current one.
+    fn ordered(&self, group: &Node, counts: &[usize], at: usize, path: &Path, then: Then) -> Option<Found> {
+        let (slot, count) = (counts.len() - 1, counts[counts.len() - 1]);
+        let (variety, (low, high)) = Self::variety(group, counts);
+        let Some(node) = group.children.get(slot) else { return (variety >= low).then(|| then(at))? };
+        let next = |at| self.ordered(group, &[counts, &[0]].concat(), at, path, then);
+        let again = |at| self.ordered(group, &[&counts[..slot], &[count + 1]].concat(), at, path, then);
         let more = || match count == 0 && self.takes_gap(node, at) {
             true => next(at + 1),
-            false => self
-                .once(node, at, &below(path, slot, count), &|at| self.ordered(group, slot, count + 1, at, path, then)),
+            false => self.once(node, at, &below(path, slot, count), &again),
         };
-        let greedy = self.can_repeat(node, at, count).then(more).flatten();
+        let greedy = (self.can_repeat(node, at, count) && (count > 0 || variety < high)).then(more).flatten();
         greedy.or_else(|| if Self::is_short(node, count) { None } else { next(at) })
     }
 
+    /// The different children that are present, and the bounds on that.
+    fn variety(group: &Node, counts: &[usize]) -> (usize, (usize, usize)) {
+        (counts.iter().filter(|&&count| count > 0).count(), group.variety.unwrap_or((0, 9)))
+    }
+
     fn any_order(&self, group: &Node, at: usize, counts: &[usize], path: &Path, then: Then) -> Option<Found> {
-        let (variety, (low, high)) =
-            (counts.iter().filter(|&&count| count > 0).count(), group.variety.unwrap_or((0, 9)));
+        let (variety, (low, high)) = Self::variety(group, counts);
         let member = group.children.iter().enumerate().find_map(|(slot, node)| {
             let (count, end) = (counts[slot], Cell::new(0));
             if !self.can_repeat(node, at, count) || count == 0 && variety >= high {

@@ -68,7 +68,7 @@ impl Node {
         let any_order = !is_leaf && rng.u8(..5) == 0;
         let is_tagged = rng.u8(..if form == Form::Set || depth == 0 { 20 } else { 2 + 2 * level as u8 }) < 2;
         let tag = rng.choice(TAGS).filter(|_| is_tagged);
-        let variety = (any_order && rng.u8(..3) == 0).then(|| (rng.usize(0..=2), 2));
+        let variety = (!is_leaf && rng.u8(..if any_order { 3 } else { 10 }) == 0).then(|| (rng.usize(0..=2), 2));
         Node {
             form,
             any_order,

@@ -28,6 +28,13 @@ pub(super) struct Line {
     uneven_end: usize,
 }
 
+impl Line {
+    /// Makes the next child follow the furthest one so far, and not the last.
+    pub fn go_to_end(&mut self) {
+        self.behind = None;
+    }
+}
+
 /// What stands for the content of a node.
 #[derive(Clone, Copy)]
 pub(super) enum Filling<'d> {
@@ -65,7 +72,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn end_line(&mut self, line: &Line) {
-        self.event.output.used = line.kept.unwrap_or(line.start);
+        self.event.output.used = line.kept.unwrap_or(0).max(line.start);
         self.undeclared_at.take_if(|at| *at >= self.event.output.used);
     }
 
@@ -93,7 +100,7 @@ impl Writer<'_> {
             return Ok(());
         }
         let offset = shape.boundary.offset.filter(|_| turn.first);
-        let target = offset.map(|offset| line.start + (offset as usize).saturating_sub(line.lead_in)).or(line.behind);
+        let target = offset.map(|offset| (line.start + offset as usize).saturating_sub(line.lead_in)).or(line.behind);
         if let Some(width) = target.and_then(|target| target.checked_sub(self.event.output.used)) {
             match turn.placement.map(|placement| placement.gap()).filter(|gap| gap.len() == width) {
                 Some(gap) => self.copy(gap)?,
@@ -103,13 +110,20 @@ impl Writer<'_> {
         let origin = self.event.output.used;
         let (pair, lead_in) = self.prefix(shape, turn.placement)?;
         let mut own = self.line(lead_in);
-        if !self.open_members(shape, filling, turn, &mut own)? {
+        if self.open_members(shape, filling, turn, &mut own)? {
+            // What the data had before it stays, even if it has no children.
+            let had_prefix = turn.placement.is_some_and(|own| !own.is_past_end) && !is_place;
+            own.kept = own.kept.or(had_prefix.then_some(own.start));
+        } else {
             self.fill(shape, filling, turn, lead_in)?;
             self.fit(shape, own.start, turn.placement)?;
             let content_end = self.event.output.used;
             let is_closed = self.suffix(shape, pair, turn)?;
-            own.separated = self.event.output.used;
-            own.kept = (!is_place).then_some(if is_closed { own.separated } else { content_end });
+            // A separator that the data lacked is for a new sibling, not for the bytes that followed.
+            let is_added = !is_closed && turn.placement.is_some_and(|own| own.suffix().is_empty());
+            own.separated = if is_added { content_end } else { self.event.output.used };
+            let is_nothing = is_place || own.separated == origin && turn.placement.is_some_and(|own| own.is_past_end);
+            own.kept = (!is_nothing).then_some(if is_closed { own.separated } else { content_end });
         }
         let shift = match target.filter(|&target| target < origin) {
             Some(target) => self.move_back(shape, filling, turn, target..origin, line),
@@ -176,6 +190,12 @@ impl Writer<'_> {
                 (node, Some(body)) if node.is_built() => self.streamed_content(shape, body, node.children, lead_in),
                 _ => self.content(shape, at),
             },
+            // It was an empty piece, without the delimiters of a repetition.
+            Filling::Array(_, slot, 1)
+                if self.event.tree[slot].length == 0 && turn.placement.is_some_and(|own| own.content().is_empty()) =>
+            {
+                Ok(())
+            }
             Filling::Array(body, slot, count) => {
                 self.streamed_array(body, shape, slot, count, turn.placement.map_or(Link::NONE, |own| own.inner))
             }
@@ -230,10 +250,8 @@ impl Writer<'_> {
         let ending = shape.boundary.fence.as_ref().zip(pair).map(|(fence, pair)| fence.ending_of(pair));
         let terminates = ending != Some(Ending::Separator);
         match (turn.placement, pair.and_then(|pair| pair.ends.first())) {
-            (Some(own), _) if !own.suffix().is_empty() => {
-                self.copy(own.suffix()).map(|()| terminates || !turn.followed)
-            }
-            (Some(_), _) if turn.followed && !shape.is_delimited() => Ok(false),
+            (Some(own), _) if !own.suffix().is_empty() => self.copy(own.suffix()).map(|()| terminates),
+            (Some(own), _) if own.is_overlay() || turn.followed && !shape.is_delimited() => Ok(false),
             (_, Some(end)) => self.put_delimiter(self.delimiters.bytes(end)).map(|()| terminates),
             (_, None) => Ok(false),
         }
@@ -253,6 +271,7 @@ impl Writer<'_> {
         } else {
             None
         };
+        let has_data = node.is_some() || matches!(filling, Filling::Array(..));
         let overlay = turn.placement.filter(Placement::is_overlay);
         // The sibling that it shares bytes with may have changed, and then has the newer ones.
         let is_stale = node.zip(overlay).is_some_and(|(node, own)| !node.is_built() && node.span() == own.content());
@@ -260,14 +279,14 @@ impl Writer<'_> {
         let (length, used) = (output.used - overlap.end, output.used);
         let shared = overlap.len().min(length);
         for step in (0..shared).filter(|_| !is_stale) {
-            if node.is_some() || output.items[overlap.start + step] == b' ' {
+            if has_data || output.items[overlap.start + step] == b' ' {
                 output.items[overlap.start + step] = output.items[overlap.end + step];
             }
         }
         output.items.copy_within(overlap.end + shared..used, overlap.end);
         output.used -= shared;
         line.behind = Some(overlap.start + length).filter(|&end| end < output.used);
-        if overlap.start < line.uneven_end && overlay.is_none() && !matches!(filling, Filling::Place) {
+        if overlap.start < line.uneven_end && overlay.is_none() && has_data {
             let message = format!("what comes before {} runs past its offset", shape.name());
             self.event.loss.get_or_insert_with(|| EventError::other(code::LOSS, message));
         }

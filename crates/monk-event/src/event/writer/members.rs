@@ -40,6 +40,9 @@ impl Writer<'_> {
                 break;
             }
             let (shape, slot) = (body.child(number), self.event.tree.child(block, number));
+            if number == body.children.len() {
+                line.go_to_end();
+            }
             match self.event.listed.get(listed + number).copied() {
                 None => {
                     self.streamed_slot(body, (number, slot), turn.lead.filter(|_| number == 0), &mut parsed, line)?
@@ -86,9 +89,7 @@ impl Writer<'_> {
 
     /// The next placement, which is taken off the list, if it is for this repetition.
     fn next_placement(&self, parsed: &mut Parsed, number: usize, index: usize) -> Option<Placement> {
-        let is_wanted = |next: &mut Placement| {
-            next.role != Role::Tail && (next.slot as usize, next.index as usize) == (number, index)
-        };
+        let is_wanted = |next: &mut Placement| next.is_for(number) && next.index as usize == index;
         let placement = parsed.next.take_if(is_wanted)?;
         parsed.next = self.event.placements.get(placement.next);
         Some(placement)
@@ -104,7 +105,7 @@ impl Writer<'_> {
         line: &mut Line,
     ) -> Result<()> {
         let (shape, is_absent) = (body.child(number), self.event.tree.repetitions(slot).stored == 0);
-        let own = parsed.next.filter(|next| next.role != Role::Tail && next.slot as usize == number);
+        let own = parsed.next.filter(|next| next.is_for(number));
         let first = match own {
             Some(Placement { role: Role::Gap, .. }) if is_absent => Some(Filling::Text(b"")),
             // The data did without it.
@@ -135,7 +136,7 @@ impl Writer<'_> {
             self.fenced(shape, self.filling(body, shape, slot, index), turn, line)?;
         }
         // Those of repetitions that have been cleared.
-        while let Some(next) = parsed.next.filter(|next| next.role != Role::Tail && next.slot as usize == number) {
+        while let Some(next) = parsed.next.filter(|next| next.is_for(number)) {
             parsed.next = self.event.placements.get(next.next);
         }
         Ok(())
@@ -169,18 +170,20 @@ impl Writer<'_> {
     }
 
     /// Writes the counted repetitions of one child of `body`, as they would be written if they were new.
-    pub(super) fn all_repetitions(&mut self, body: &Body, shape: &Shape, slot: At, count: usize) -> Result<()> {
+    pub(super) fn all_repetitions(&mut self, body: &Body, (number, slot): (usize, At), count: usize) -> Result<()> {
+        let shape = body.child(number);
         if shape.is_array() {
             return self.streamed_array(body, shape, slot, count, Link::NONE);
         }
+        let first = Link::from_order(self.event.tree.block(slot.block_of(number)).order);
+        let placements = &self.event.placements;
+        let is_followed =
+            |own: &Placement| Parsed { next: placements.get(own.next), followed: body.any_order }.goes_on();
+        let followed = placements.iter(first).filter(|own| own.is_for(number) && is_followed(own)).count();
         let mut line = self.line(0);
         for index in 0..count {
-            self.fenced(
-                shape,
-                self.filling(body, shape, slot, index),
-                Turn { first: false, ..Turn::FIRST },
-                &mut line,
-            )?;
+            let turn = Turn { first: false, followed: index < followed, ..Turn::FIRST };
+            self.fenced(shape, self.filling(body, shape, slot, index), turn, &mut line)?;
         }
         self.end_line(&line);
         Ok(())

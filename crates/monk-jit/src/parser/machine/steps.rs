@@ -123,14 +123,14 @@ impl Emitter<'_, '_> {
     /// A fixed leaf with nothing around it.
     fn field(&mut self, index: usize, count: Value, offset: Option<u32>, length: u32, test: Option<&Test>) -> Value {
         let mut at = self.builder.use_var(self.at);
+        let after = self.builder.ins().band_imm_u(at, (1 << Cursor::SHIFT) - 1);
+        self.goto_if_imm(Equal, after, After::End as u32, Label::Stop(index));
         if let Some(offset) = offset {
             let base = self.argument(offset_of!(Frame, base));
             let position = self.builder.ins().iadd_imm_u(base, i64::from(offset));
             let placed = self.builder.ins().ishl_imm_u(position, i64::from(Cursor::SHIFT));
             at = self.builder.ins().select(count, at, placed);
         }
-        let after = self.builder.ins().band_imm_u(at, (1 << Cursor::SHIFT) - 1);
-        self.goto_if_imm(Equal, after, After::End as u32, Label::Stop(index));
         let (position, limit) = (self.position(at), self.argument(offset_of!(Frame, limit)));
         let end = self.builder.ins().iadd_imm_u(position, i64::from(length));
         self.goto_if(UnsignedGreaterThan, end, limit, Label::Stop(index));
