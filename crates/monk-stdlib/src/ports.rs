@@ -86,11 +86,16 @@ macro_rules! port_argument {
         #[derive(Clone, Copy)]
         pub struct $name<'a>(&'a Port);
 
+        impl<'vm> $name<'vm> {
+            pub fn of(vm: &'vm Vm, value: Value) -> Option<Self> {
+                vm.as_foreign(value).filter(|port: &&Port| $fits(port.kind)).map($name)
+            }
+        }
+
         impl<'vm> FromArgument<'vm, '_> for $name<'vm> {
             fn from_argument(vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
                 let value = arguments[position];
-                let port = vm.as_foreign(value).filter(|port: &&Port| $fits(port.kind));
-                port.map($name).ok_or_else(|| vm.bad_argument($code, position, $wanted, value))
+                Self::of(vm, value).ok_or_else(|| vm.bad_argument($code, position, $wanted, value))
             }
         }
     };
@@ -100,6 +105,16 @@ port_argument!(AnyPort, NOT_PORT, "a port", |_| true);
 port_argument!(InputPort, NOT_INPUT_PORT, "an input port", Kind::reads);
 port_argument!(OutputPort, NOT_OUTPUT_PORT, "an output port", Kind::writes);
 port_argument!(StringPort, NOT_STRING_PORT, "a string port", Kind::is_string);
+
+impl InputPort<'_> {
+    /// Shows `measure` all that is left to read, and moves past as many bytes as it gives.
+    pub fn take_from_rest(self, vm: &Vm, measure: impl FnOnce(&[u8]) -> Result<usize>) -> Result<()> {
+        let mut stream = self.0.stream()?;
+        let length = measure(stream.fill(vm, usize::MAX)?)?;
+        stream.take(length);
+        Ok(())
+    }
+}
 
 /// Writes to `port`, or without one to the machine's output.
 pub fn write_to(vm: &Vm, port: Option<OutputPort>, bytes: &[u8]) -> Result<()> {

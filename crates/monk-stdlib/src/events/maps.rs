@@ -1,11 +1,48 @@
 //! Whole event maps.
 
 use super::definitions::resolve;
-use crate::checks::text;
+use crate::ports::InputPort;
 use crate::scratch::{Str, new_string};
-use monk_event::{DelimiterList, Event, Plan};
+use monk_event::{DelimiterList, Event, Plan, code};
+use monk_runtime::builtin::{FromArgument, Parameter};
 use monk_runtime::{Error, Result, Value, Vm, builtins, codes};
 use std::cell::RefCell;
+
+enum Data<'a> {
+    Text(&'a [u8]),
+    Port(InputPort<'a>),
+}
+
+impl<'vm> Data<'vm> {
+    #[inline]
+    fn new(vm: &'vm Vm, position: usize, value: Value) -> Result<Self> {
+        let wrong = || vm.bad_argument(codes::NOT_STRING, position, "a string or an input port", value);
+        vm.to_text(value)?.map(Data::Text).or_else(|| InputPort::of(vm, value).map(Data::Port)).ok_or_else(wrong)
+    }
+}
+
+impl<'vm> FromArgument<'vm, '_> for Data<'vm> {
+    const PARAMETER: Parameter = <&[u8]>::PARAMETER;
+
+    #[inline]
+    fn from_argument(vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
+        Data::new(vm, position, arguments[position])
+    }
+}
+
+#[inline]
+fn parse_text(vm: &Vm, event: &RefCell<Event>, text: &[u8]) -> Result<()> {
+    let left_over = event.borrow_mut().parse(text).map_err(|cause| Error::from_parse(cause, text))?;
+    left_over.map_or(Ok(()), |warning| vm.warn(Error::from_parse(warning, text)))
+}
+
+fn parse_from_port(vm: &Vm, event: &RefCell<Event>, port: InputPort) -> Result<()> {
+    port.take_from_rest(vm, |rest| match event.borrow_mut().parse_prefix(rest) {
+        // Rules that parse until the port is empty would never end.
+        Ok(0) if !rest.is_empty() => Err(Error::new(code::MISMATCH, "the definition takes none of the port's data")),
+        outcome => outcome.map_err(|cause| Error::from_parse(cause, rest)),
+    })
+}
 
 #[builtins]
 pub mod table {
@@ -26,19 +63,28 @@ pub mod table {
         let plan = Plan::new(&*resolve(vm, definition)?, &delimiters)?;
         let event = RefCell::new(Event::new(plan, vm.parser_tiers()));
         if let Some(data) = data.map(|data| vm.rooted(data)) {
-            parse(vm, &event, text(vm, 2, data)?)?;
+            parse(vm, &event, Data::new(vm, 2, data)?)?;
         }
         Ok(vm.event(event.into_inner()))
     }
 
-    /// Replaces the contents of `event` with `data`, which must fit its definition.
+    /// Replaces the contents of `event` with `data`, which must fit its definition. From an input port it takes the
+    /// bytes that the definition matches, and leaves the rest.
     #[builtin(name = "$event-parse", alias = "message-parse",
         example(with_event!(r#"($event-parse m "8|Lind") (get ~m%PID.name.family)"#), gives = r#""Lind""#),
         example(with_event!("($event-parse m ~m%PID.name) (get ~m%PID.ids.0)"), gives = r#""Okafor""#),
+        example(r#"(define port (open-input-string "7,a;8,b;9"))
+(define m ($make-event-map '((";" endofrec) (",")) '(file ON 1 1 und und und -1 (row ON 1 1 und und und -1)) port))
+($event-parse m port)
+(list (get ~m%file.row.1) (read port 9))"#, gives = r#"("b" "9")"#),
+        example(r#"($make-event-map '((";" endofrec)) '(file ON 1 1 und und und -1 (row ON 0 9 "R" und und -1))
+(open-input-string "X;"))"#, raises = code::MISMATCH),
         example(r#"($event-parse "8" "8")"#, raises = codes::NOT_EVENT))]
-    fn parse(vm: &Vm, event: &RefCell<Event>, data: &[u8]) -> Result<()> {
-        let left_over = event.borrow_mut().parse(data).map_err(|cause| Error::from_parse(cause, data))?;
-        left_over.map_or(Ok(()), |warning| vm.warn(Error::from_parse(warning, data)))
+    fn parse(vm: &Vm, event: &RefCell<Event>, data: Data) -> Result<()> {
+        match data {
+            Data::Text(text) => parse_text(vm, event, text),
+            Data::Port(port) => parse_from_port(vm, event, port),
+        }
     }
 
     /// Empties `event`. Delimiters that were read from its data stay.

@@ -79,16 +79,19 @@ impl Stream {
 
     /// Reads further ahead, and tells whether there was more.
     pub fn read_more(&mut self, vm: &Vm) -> Result<bool> {
+        if !matches!(self.device, Device::File(..) | Device::StandardInput) {
+            return Ok(false);
+        }
+        // Not while much is ahead: moving that for each event of a large file would take quadratic time.
+        if self.passed >= self.ahead().len() {
+            self.buffer.drain(..std::mem::take(&mut self.passed));
+        }
+        let end = self.buffer.len();
+        self.buffer.resize(end + BLOCK, 0);
         let read = |room: &mut [u8]| match &self.device {
             Device::File(file, _) => (&*file).read(room),
             _ => vm.read_input(room),
         };
-        if !matches!(self.device, Device::File(..) | Device::StandardInput) {
-            return Ok(false);
-        }
-        self.buffer.drain(..std::mem::take(&mut self.passed));
-        let end = self.buffer.len();
-        self.buffer.resize(end + BLOCK, 0);
         let count = loop {
             match read(&mut self.buffer[end..]) {
                 Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
