@@ -44,6 +44,7 @@ pub(crate) struct Unresolved {
 }
 
 /// The delimiters that cut one level.
+#[derive(PartialEq, Eq)]
 pub(crate) struct Level {
     /// Empty if the event declares none.
     pub end: Box<[u8]>,

@@ -6,9 +6,11 @@
 //! Invariant: only parsing and writing text move the buffer. Splitting a node never does.
 
 mod assemble;
+pub mod duplicate;
 mod edit;
 mod fields;
 pub mod layout;
+pub mod listing;
 mod parse;
 mod placement;
 mod settle;

@@ -31,6 +31,8 @@ pub use definition::{Definition, TemplateReference, UNBOUNDED};
 pub use delimiter_list::DelimiterList;
 pub use delimiters::Delimiters;
 pub use error::{Cause, EventError, Result, Warning, code};
+pub use event::duplicate::{Destination, Duplicate, LeafChange};
+pub use event::listing::Listing;
 pub use event::{Event, layout};
 pub use plan::Plan;
 pub use route::{Hop, Key, Route, Step};

@@ -100,6 +100,11 @@ impl Test {
         matches != self.inverted
     }
 
+    /// The tag as written, unless it is that of a descendant.
+    pub(crate) fn own_tag(&self) -> Option<&[u8]> {
+        (self.content_ends == 0).then_some(&self.pattern.source)
+    }
+
     pub fn is_inverted(&self) -> bool {
         self.inverted
     }

@@ -17,6 +17,8 @@ macro_rules! with_event {
 }
 
 pub mod definitions;
+pub mod display;
+pub mod duplicate;
 pub mod lookup;
 pub mod maps;
 pub mod nodes;

@@ -48,7 +48,7 @@ impl Subject<'_> {
     }
 }
 
-/// Puts `format` in the empty buffer `out`, with its directives filled from `subjects`.
+/// Appends `format` to `out`, with its directives filled from `subjects`.
 pub fn write_formatted<'a>(
     vm: &Vm,
     mut format: &[u8],
@@ -57,6 +57,7 @@ pub fn write_formatted<'a>(
 ) -> Result<()> {
     let too_few = || Err(Error::new(codes::TOO_FEW, "the format has more directives than there are values"));
     let mut next = || subjects.next().unwrap_or_else(too_few);
+    let first = out.len();
     while let Some(byte) = format.split_off_first() {
         if *byte != b'%' {
             out.push(*byte);
@@ -70,7 +71,7 @@ pub fn write_formatted<'a>(
             b'b' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 2, out),
             b'o' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 8, out),
             b'x' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 16, out),
-            b'n' => number::write_integer(&directive, start as i64, 10, out),
+            b'n' => number::write_integer(&directive, (start - first) as i64, 10, out),
             b'e' | b'f' => number::write_real(&directive, next()?.number(vm)?.to_real(), out),
             b'a' | b's' | b'c' => {
                 let style = if matches!(directive.conversion, b'A' | b'S') { Style::Write } else { Style::Display };

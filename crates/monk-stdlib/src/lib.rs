@@ -33,6 +33,8 @@ pub static TABLES: &[&[Builtin]] = &[
     control::table::BUILTINS,
     equivalence::table::BUILTINS,
     events::definitions::table::BUILTINS,
+    events::display::table::BUILTINS,
+    events::duplicate::table::BUILTINS,
     events::lookup::table::BUILTINS,
     events::maps::table::BUILTINS,
     events::nodes::table::BUILTINS,

@@ -20,6 +20,7 @@ const STEPS: &[&str] = &[
     r#"(pacdec->string (string->IBMpacdec (IBMpacdec->string (string->pacdec ~m%row.0 5 2))) 2)"#,
     r#"(file-lookup "b,bee" "codes")"#,
     r#"(timestamp ~m%row.4 "%Y%m%d%H%M%S") (uniqueid ~m%row.5)"#,
+    r#"(duplicate ~m%row.1 ~m%row.4 "") (duplicate-strip ~m%row.1 ~m%row.5 "%3s")"#,
     "(path-nodeclear ~m%row.1)",
 ];
 

@@ -95,4 +95,10 @@ pub mod table {
     fn count_data_children(path: Path) -> Result<usize> {
         Ok(path.access(Event::child_counts)?.iter().sum())
     }
+
+    /// As `count-data-children`, but a child counts once however often it repeats.
+    #[builtin(name = "count-used-children", example(with_event!("(count-used-children ~m%PID)"), gives = "2"))]
+    fn count_used_children(path: Path) -> Result<usize> {
+        Ok(path.access(Event::child_counts)?.iter().filter(|count| **count > 0).count())
+    }
 }
