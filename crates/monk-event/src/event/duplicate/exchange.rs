@@ -12,19 +12,36 @@ pub(super) struct Exchange<'a, 'change, E> {
     pub losses: &'a mut Losses,
 }
 
-/// The parts of `text` between the `delimiter`, which is the one member of `set`.
-fn parts<'a>(
+/// A text that is read a leaf at a time, so that each byte is looked at once however deep it lies.
+struct Leaves<'a> {
     delimiters: &'a Delimiters,
-    text: &'a [u8],
+    /// Those that divide the text.
     set: DelimiterSet,
-    delimiter: &'a [u8],
-) -> impl Iterator<Item = &'a [u8]> {
-    let mut rest = Some(text);
-    std::iter::from_fn(move || {
-        let part = delimiters.up_to(rest?, set);
-        rest = rest.filter(|rest| part.len() < rest.len()).map(|rest| &rest[part.len() + delimiter.len()..]);
-        Some(part)
-    })
+    leaf: &'a [u8],
+    /// The one that follows the leaf, or none at the end.
+    after: DelimiterSet,
+    rest: &'a [u8],
+}
+
+impl Leaves<'_> {
+    fn advance(&mut self) {
+        self.leaf = self.delimiters.up_to(self.rest, self.set);
+        let rest = &self.rest[self.leaf.len()..];
+        let is_next =
+            |(_, bytes): &(_, &[u8])| bytes.len() <= rest.len() && bytes.iter().zip(rest).all(|(a, b)| a == b);
+        let (after, bytes) = self.delimiters.members(self.set).find(is_next).unwrap_or_default();
+        (self.after, self.rest) = (after, &rest[bytes.len()..]);
+    }
+
+    /// Goes on to the next leaf if `delimiter` comes before it.
+    fn pass(&mut self, delimiter: DelimiterSet) -> bool {
+        (self.after == delimiter).then(|| self.advance()).is_some()
+    }
+
+    /// Whether a delimiter from `level` down follows the leaf.
+    fn goes_on(&self, level: usize) -> bool {
+        self.after & all_from_level(level) != 0
+    }
 }
 
 impl<E> Exchange<'_, '_, E> {
@@ -39,56 +56,61 @@ impl<E> Exchange<'_, '_, E> {
     }
 
     /// Writes `text`, which is cut on the level `from`, as pieces of the level `to`.
-    pub fn pieces(&mut self, text: &[u8], from: usize, to: usize) -> Result<(), E> {
-        let (source, target) = (&self.from.levels[from], self.to.levels.get(to).filter(|level| !level.end.is_empty()));
-        let mut pieces = parts(self.from, text, end_of_level(from), &source.end).enumerate().peekable();
-        while let Some((number, piece)) = pieces.next() {
-            if piece.is_empty() && source.ending != Ending::Separator && pieces.peek().is_none() {
+    pub fn content(&mut self, text: &[u8], from: usize, to: usize) -> Result<(), E> {
+        let mut leaves = Leaves { delimiters: self.from, set: all_from_level(from), leaf: &[], after: 0, rest: text };
+        leaves.advance();
+        self.pieces(&mut leaves, from, to, true)
+    }
+
+    /// Takes the pieces of one node off `leaves`. They are dropped unless the node `has_place`.
+    fn pieces(&mut self, leaves: &mut Leaves, from: usize, to: usize, mut has_place: bool) -> Result<(), E> {
+        let is_terminated = self.from.levels[from].ending != Ending::Separator;
+        let target = self.to.levels.get(to).filter(|level| has_place && !level.end.is_empty());
+        let end_if = |separates: bool| {
+            target.filter(|level| (level.ending == Ending::Separator) == separates).map_or(&[][..], |level| &level.end)
+        };
+        let (mut before, after) = (&[][..], end_if(false));
+        while !is_terminated || !leaves.leaf.is_empty() || leaves.goes_on(from) {
+            self.put(before);
+            self.repetitions(leaves, from, to, has_place)?;
+            self.put(after);
+            if !leaves.pass(end_of_level(from)) {
                 break;
             }
-            match target {
-                Some(level) if level.ending != Ending::Separator => {
-                    self.repetitions(piece, from, to)?;
-                    self.out.extend_from_slice(&level.end);
-                }
-                _ if number == 0 => self.repetitions(piece, from, to)?,
-                Some(level) => {
-                    self.out.extend_from_slice(&level.end);
-                    self.repetitions(piece, from, to)?;
-                }
-                None => self.drop(piece, from),
-            }
+            (before, has_place) = (end_if(true), target.is_some());
         }
         Ok(())
     }
 
-    fn repetitions(&mut self, piece: &[u8], from: usize, to: usize) -> Result<(), E> {
-        if self.is_leaf(piece, from) {
-            return self.leaf(piece, true, true);
-        }
-        let (source, target) =
-            (&self.from.levels[from].array, self.to.levels.get(to).and_then(|level| level.array.as_ref()));
-        let repetitions = parts(self.from, piece, end_of_level(from) << 1, source.as_deref().unwrap_or_default());
-        for (index, repetition) in repetitions.enumerate() {
-            match target {
-                _ if index == 0 => {}
-                Some(delimiter) => self.out.extend_from_slice(delimiter),
-                None => {
-                    self.drop(repetition, from);
-                    continue;
-                }
+    #[inline]
+    fn repetitions(&mut self, leaves: &mut Leaves, from: usize, to: usize, mut has_place: bool) -> Result<(), E> {
+        loop {
+            if leaves.goes_on(from + 1) {
+                self.pieces(leaves, from + 1, to + 1, has_place)?;
+            } else if has_place {
+                self.leaf(leaves.leaf, true, true)?;
+            } else {
+                self.losses.dropped |= !leaves.leaf.is_empty();
             }
-            match self.is_leaf(repetition, from + 1) {
-                true => self.leaf(repetition, true, true)?,
-                false => self.pieces(repetition, from + 1, to + 1)?,
+            if !leaves.pass(end_of_level(from) << 1) {
+                return Ok(());
             }
+            let delimiter = self.to.levels.get(to).and_then(|level| level.array.as_deref()).filter(|_| has_place);
+            self.put(delimiter.unwrap_or_default());
+            has_place = delimiter.is_some();
         }
-        Ok(())
+    }
+
+    /// A call to copy memory costs more than the one byte that a delimiter nearly always is.
+    #[inline]
+    fn put(&mut self, delimiter: &[u8]) {
+        delimiter.iter().for_each(|byte| self.out.push(*byte));
     }
 
     /// Writes a leaf. The flags say whether delimiters act inside it where it was, and where it is to be.
+    #[inline]
     pub fn leaf(&mut self, leaf: &[u8], was_exposed: bool, is_exposed: bool) -> Result<(), E> {
-        if is_exposed {
+        if is_exposed && !leaf.is_empty() && !(was_exposed && std::ptr::eq(self.from, self.to)) {
             // One that the source has too, such as the tilde in a field that is no array, means what it did.
             let clean = self.to.up_to(leaf, !0).len();
             self.losses.holds_delimiter |=

@@ -103,11 +103,11 @@ impl<E: From<EventError>> Gatherer<'_, '_, E> {
         let wants_pieces = !to.children().is_empty() || std::ptr::eq(to, &*to_plan.root);
         match levels {
             Some((from, to)) if from == to && exchange.changes_nothing() => exchange.out.extend_from_slice(text),
-            Some((from, to)) if wants_pieces && !text.is_empty() => exchange.pieces(text, from, to)?,
+            Some((from, to)) if wants_pieces && !text.is_empty() => exchange.content(text, from, to)?,
             _ if is_one_leaf || text.is_empty() || inside(from).is_some_and(has_no_pieces) => {
                 exchange.leaf(text, is_exposed(from), is_exposed(to))?
             }
-            Some((from, to)) => exchange.pieces(text, from, to)?,
+            Some((from, to)) => exchange.content(text, from, to)?,
             None => return Ok(false),
         }
         Ok(true)
