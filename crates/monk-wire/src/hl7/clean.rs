@@ -54,12 +54,17 @@ impl<'a> Segments<'a> {
             if Some(*next) == self.separator && name[0].is_ascii_uppercase() && name.iter().all(is_name))
     }
 
+    fn is_envelope(&self, line: &[u8]) -> bool {
+        is_envelope(line, |next| Some(next) == self.separator)
+    }
+
     /// The end of the line that starts at `self.at`.
     fn line_end(&self) -> usize {
         let mut at = self.at;
         while let Some(length) = memchr::memchr2(b'\r', b'\n', &self.text[at..]) {
             let end = at + length;
-            if self.text[end] == b'\r' || !self.bare_cr {
+            // An envelope line is dropped, and must take no other line with it.
+            if self.text[end] == b'\r' || !self.bare_cr || self.is_envelope(&self.text[self.at..end]) {
                 return end;
             }
             at = end;
@@ -95,7 +100,7 @@ impl Iterator for Segments<'_> {
             self.at = self.line_after(end);
             let line = &self.text[start..end];
             let line = &line[..line.iter().rposition(|&byte| !is_wrapping(byte)).map_or(0, |last| last + 1)];
-            if !line.is_empty() && !is_envelope(line, |next| Some(next) == self.separator) {
+            if !line.is_empty() && !self.is_envelope(line) {
                 return Some(start..start + line.len());
             }
         }

@@ -33,6 +33,11 @@ fn data_that_looks_like_framing_is_kept() {
 }
 
 #[test]
+fn an_envelope_line_takes_no_other_line_with_it() {
+    assert_eq!(events("\x0BMSH|a\rBTS|1\nkept\x1C\r"), ["MSH|a\rkept\r"]);
+}
+
+#[test]
 fn each_message_has_its_own_separator() {
     assert_eq!(events(b"MSH|a\rMSH!b\rNTE!x\nPID|y\nMSH#^~&\r"), ["MSH|a\r", "MSH!b\rNTE!x\nPID|y\r", "MSH#^~&\r"]);
 }
