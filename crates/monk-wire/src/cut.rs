@@ -97,7 +97,7 @@ impl Cutter {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, view: View, edits: &mut Edits) -> Step {
         match self {
             Self::Hl7(hl7) => hl7.step(view),

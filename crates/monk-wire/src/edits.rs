@@ -45,24 +45,28 @@ impl Edits {
         }
     }
 
-    /// `text` as edited, in `buffer` if it has to be copied.
+    /// How many bytes to leave off the start, if that is all there is to do.
     #[inline]
-    pub fn apply<'a>(&self, text: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+    pub fn only_prefix(&self) -> Option<usize> {
         match &self.0[..] {
-            [] => text,
-            [Edit { range: Range { start: 0, end }, count: 0, .. }] => &text[*end..],
-            edits => {
-                buffer.clear();
-                let mut at = 0;
-                for Edit { range, filler, count } in edits {
-                    buffer.extend_from_slice(&text[at..range.start]);
-                    buffer.extend(std::iter::repeat_n(*filler, usize::from(*count)));
-                    at = range.end;
-                }
-                buffer.extend_from_slice(&text[at..]);
-                buffer
-            }
+            [] => Some(0),
+            [Edit { range: Range { start: 0, end }, count: 0, .. }] => Some(*end),
+            _ => None,
         }
+    }
+
+    /// Replaces the content of `out` with the edited `text`.
+    pub fn apply(&self, text: &[u8], out: &mut Vec<u8>) {
+        out.clear();
+        let mut at = 0;
+        for Edit { range, filler, count } in &self.0 {
+            out.extend_from_slice(&text[at..range.start]);
+            if *count > 0 {
+                out.resize(out.len() + usize::from(*count), *filler);
+            }
+            at = range.end;
+        }
+        out.extend_from_slice(&text[at..]);
     }
 
     /// Where the byte at `index` of the edited text stood before.

@@ -1,12 +1,12 @@
 //! Makes the text that a framing found into what the rules see: cleaned, then decoded.
 //!
-//! Invariant: an event keeps the text of each stage, so that a place in it leads back to the input.
+//! Invariant: the text of each stage is kept, so that a place in an event leads back to the input.
 
 use crate::charset::{self, Charset};
 use crate::cut::Content;
 use crate::edits::Edits;
-use crate::text::Form;
-use crate::{Fault, hl7};
+use crate::form::Form;
+use crate::{Fault, Item, hl7};
 
 /// Where an event stands in its input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -22,102 +22,160 @@ pub struct Event<'a> {
     pub place: Place,
     /// The event as the rules see it.
     pub bytes: &'a [u8],
-    /// What the event was written in, if that is known.
-    pub(crate) charset: Option<Charset>,
-    /// The cleaned text that `bytes` was decoded from, if it was.
-    pub(crate) undecoded: Option<&'a [u8]>,
-    uncleaned: &'a [u8],
-    cleaning: Cleaning<'a>,
-    form: Form,
-}
-
-#[derive(Debug, Clone, Copy)]
-enum Cleaning<'a> {
-    None,
-    Hl7,
-    Edits(&'a Edits),
+    /// As the framing found it.
+    text: &'a [u8],
+    stages: &'a Stages,
 }
 
 impl Event<'_> {
     /// The offset in the input of `bytes[index]`, for an error message.
     pub fn input_offset(&self, index: usize) -> u64 {
-        let index = match self.charset.zip(self.undecoded) {
-            Some((charset, bytes)) => charset::index_before_decoding(charset, bytes, index),
+        let index = match self.stages.decoded_from {
+            Some(charset) => charset::index_before_decoding(charset, self.undecoded(), index),
             None => index,
         };
-        let index = match self.cleaning {
-            Cleaning::None => index,
-            Cleaning::Hl7 => hl7::index_before_cleaning(self.uncleaned, index),
-            Cleaning::Edits(edits) => edits.index_before(index),
-        };
-        self.place.offset + self.form.input_length(&self.uncleaned[..index.min(self.uncleaned.len())])
+        self.place.offset + self.stages.distance_in_input(self.text, index)
     }
 
-    fn undecodable(&self, charset: Charset, index: usize) -> Fault {
-        Fault::Undecodable { charset, byte: self.bytes[index], offset: self.input_offset(index) }
+    /// The character set of `bytes`, if it is known and they were not decoded.
+    pub(crate) fn charset(&self) -> Option<Charset> {
+        self.stages.passed_as
+    }
+
+    /// Whether MSH-18 names a set that the event is not in. That does no harm until it is converted.
+    pub(crate) fn is_mislabelled(&self) -> bool {
+        let is_labelled = self.stages.encoding.is_none() && self.charset().is_some_and(|named| named != Charset::UTF_8);
+        is_labelled && is_plainly_utf8(self.bytes)
+    }
+
+    #[inline]
+    pub(crate) fn decoded_from(&self) -> Option<Charset> {
+        self.stages.decoded_from
+    }
+
+    pub(crate) fn undecoded(&self) -> &[u8] {
+        self.stages.cleaning.result(self.text, &self.stages.cleaned)
     }
 }
 
-/// Holds the buffers of the stages, which serve one event after another.
-#[derive(Default)]
+/// What was done to the latest event. The buffers serve one event after another.
+#[derive(Debug, Default)]
 pub(crate) struct Stages {
+    pub form: Form,
     /// The character set that the user has named, unless the input has shown itself to be in another.
     pub encoding: Option<Charset>,
     pub edits: Edits,
+    cleaning: Cleaning,
     cleaned: Vec<u8>,
+    passed_as: Option<Charset>,
+    decoded_from: Option<Charset>,
     decoded: Vec<u8>,
 }
 
-impl Stages {
+#[derive(Debug, Clone, Copy, Default)]
+enum Cleaning {
+    #[default]
+    Edits,
+    Hl7,
+    /// So many bytes, usually none, are left off the start.
+    Prefix(usize),
+}
+
+impl Cleaning {
     #[inline]
-    pub fn event<'a>(
-        &'a mut self,
-        place: Place,
-        text: &'a [u8],
-        content: Content,
-        form: Form,
-    ) -> Result<Event<'a>, Fault> {
-        if let Some(at) = form.first_undecoded(text) {
-            return Err(Fault::BadUtf16 { offset: place.offset + form.input_length(&text[..at]) });
+    fn result<'a>(self, text: &'a [u8], copy: &'a [u8]) -> &'a [u8] {
+        if let Self::Prefix(length) = self { &text[length..] } else { copy }
+    }
+}
+
+impl Stages {
+    // In line, an event is built where the caller wants it. Copying one costs as much as framing a short record.
+    #[inline(always)]
+    pub fn event<'a>(&'a mut self, place: Place, text: &'a [u8], content: Content) -> Item<'a> {
+        if let Some(at) = self.form.first_undecoded(text) {
+            return Item::Refused(
+                place,
+                Fault::BadUtf16 { offset: place.offset + self.form.input_length(&text[..at]) },
+            );
         }
-        let (bytes, cleaning, header) = match content {
-            Content::Bytes | Content::Line => (text, Cleaning::None, 0),
-            Content::Edited => (self.edits.apply(text, &mut self.cleaned), Cleaning::Edits(&self.edits), 0),
-            Content::CleanHl7 { header } => (text, Cleaning::None, header),
+        let header;
+        (self.cleaning, header) = match content {
+            // Messages also come whole or between delimiters.
+            Content::Bytes if text.starts_with(b"MSH") => (Cleaning::Prefix(0), hl7::header_length(text)),
+            Content::Bytes | Content::Line => (Cleaning::Prefix(0), 0),
+            Content::CleanHl7 { header } => (Cleaning::Prefix(0), header),
+            Content::Edited if let Some(length) = self.edits.only_prefix() => (Cleaning::Prefix(length), 0),
+            Content::Edited => {
+                self.edits.apply(text, &mut self.cleaned);
+                (Cleaning::Edits, 0)
+            }
             Content::Hl7 => {
                 hl7::clean(text, &mut self.cleaned);
-                (&self.cleaned[..], Cleaning::Hl7, memchr::memchr(b'\r', &self.cleaned).unwrap_or(0))
+                (Cleaning::Hl7, hl7::header_length(&self.cleaned))
             }
-            Content::Faulty(fault) => return Err(fault),
+            Content::Faulty(fault) => return Item::Refused(place, fault),
         };
-        let mut event =
-            Event { place, bytes, charset: self.encoding, undecoded: None, uncleaned: text, cleaning, form };
-        match self.encoding {
-            Some(charset) if charset == Charset::UTF_8 => {
-                str::from_utf8(bytes).map_err(|error| event.undecodable(charset, error.valid_up_to()))?;
-            }
-            Some(_) => {}
-            None => event.charset = charset_of_message(&bytes[..header], bytes, form)?,
+        (self.passed_as, self.decoded_from) = (None, None);
+        if (header > 0 || self.encoding.is_some())
+            && let Err(fault) = self.decode(place.offset, text, header)
+        {
+            return Item::Refused(place, fault);
         }
-        if let Some(charset) = event.charset.filter(|charset| charset.hides_delimiters()) {
-            charset::decode(charset, bytes, &mut self.decoded).map_err(|index| event.undecodable(charset, index))?;
-            (event.bytes, event.undecoded) = (&self.decoded, Some(bytes));
-        }
-        Ok(event)
+        let bytes = if self.decoded_from.is_some() { &self.decoded } else { self.cleaning.result(text, &self.cleaned) };
+        Item::Event(Event { place, bytes, text, stages: self })
     }
+
+    /// Finds the character set of the cleaned `text`, whose MSH is `header` bytes long, and decodes it if need be.
+    fn decode(&mut self, offset: u64, text: &[u8], header: usize) -> Result<(), Fault> {
+        let bytes = self.cleaning.result(text, &self.cleaned);
+        let charset = match self.encoding {
+            None => charset_of_message(&bytes[..header], bytes, self.form)?,
+            named => named,
+        };
+        let Some(charset) = charset else { return Ok(()) };
+        let checked = if charset.hides_delimiters() {
+            self.decoded_from = Some(charset);
+            charset::decode(charset, bytes, &mut self.decoded)
+        } else if self.encoding == Some(Charset::UTF_8) {
+            str::from_utf8(bytes).map(drop).map_err(|error| error.valid_up_to())
+        } else {
+            self.passed_as = Some(charset);
+            Ok(())
+        };
+        checked.map_err(|index| Fault::Undecodable {
+            charset,
+            byte: bytes[index],
+            offset: offset + self.distance_in_input(text, index),
+        })
+    }
+
+    /// How many bytes of input lie before the byte at `index` of the cleaned `text`.
+    fn distance_in_input(&self, text: &[u8], index: usize) -> u64 {
+        let index = match self.cleaning {
+            Cleaning::Edits => self.edits.index_before(index),
+            Cleaning::Hl7 => hl7::index_before_cleaning(text, index),
+            Cleaning::Prefix(length) => length + index,
+        };
+        self.form.input_length(&text[..index.min(text.len())])
+    }
+}
+
+fn is_plainly_utf8(bytes: &[u8]) -> bool {
+    !bytes.is_ascii() && str::from_utf8(bytes).is_ok()
 }
 
 /// What MSH-18 names, unless the message has been saved in Unicode since.
 #[inline]
 fn charset_of_message(header: &[u8], message: &[u8], form: Form) -> Result<Option<Charset>, Fault> {
     let Some(charset) = hl7::named_charset(header, message) else { return Ok(None) };
-    let is_utf8 = || !message.is_ascii() && str::from_utf8(message).is_ok();
-    // Two characters of three bytes are hardly ever valid UTF-8 by chance. Read as pairs, they could swallow a delimiter.
+    // Two three-byte characters are hardly ever valid UTF-8 by chance. Read as pairs, they may swallow a delimiter.
     let has_wide_characters = || message.iter().filter(|&&byte| byte >= 0xE0).nth(1).is_some();
     match form {
         Form::Utf16 { .. } => Ok(None),
-        Form::MarkedUtf8 if is_utf8() => Ok(None),
-        _ if charset.hides_delimiters() && is_utf8() && has_wide_characters() => Err(Fault::Mislabelled(charset)),
+        Form::MarkedUtf8 if is_plainly_utf8(message) => Ok(None),
+        _ if charset.hides_delimiters() && is_plainly_utf8(message) && has_wide_characters() => {
+            Err(Fault::Mislabelled(charset))
+        }
         _ => Ok(Some(charset)),
     }
 }

@@ -6,7 +6,8 @@
 use crate::charset::Mask;
 use crate::cut::{Content, Cutter, Step, View};
 use crate::event::Stages;
-use crate::text::{Form, Text};
+use crate::form::Form;
+use crate::text::Text;
 use crate::{Charset, Event, Fault, Framing, Place, Settings, detect, hl7, mllp};
 use std::io::{self, Read, Write};
 use std::ops::Range;
@@ -156,8 +157,7 @@ impl Framer {
                         None
                     } else {
                         let place = self.place(offset);
-                        let event = self.stages.event(place, self.text.get(taken), content, form);
-                        return Some(event.map_or_else(|fault| Item::Refused(place, fault), Item::Event));
+                        return Some(self.stages.event(place, self.text.get(taken), content));
                     }
                 }
             };
@@ -176,7 +176,7 @@ impl Framer {
     /// again is put around them: a byte order mark for UTF-16, and the frame for MLLP.
     pub fn write_original(&self, output: &mut dyn Write) -> io::Result<()> {
         let Original { ref offsets, is_first, is_stray, has_trailer } = self.original;
-        let form = self.text.form.unwrap_or(Form::Bytes);
+        let form = self.stages.form;
         let is_framed = matches!(self.cutter, Some(Cutter::Mllp(_))) && !is_stray;
         let mut put = |is_due: bool, bytes: &[u8]| if is_due { output.write_all(bytes) } else { Ok(()) };
         put(is_first, form.utf16_mark())?;
@@ -186,6 +186,7 @@ impl Framer {
     }
 
     /// `None` if more input is needed to tell.
+    #[cold]
     fn choose_framing(&mut self, form: Form) -> Option<Cutter> {
         if self.settings.framing == Framing::Auto {
             // Only white space can keep the question open for long.
@@ -196,6 +197,7 @@ impl Framer {
         }
         let Settings { framing, encoding, .. } = &self.settings;
         let is_unicode = |charset: Charset| form != Form::Bytes || charset.is_utf16();
+        self.stages.form = form;
         self.stages.encoding = encoding.map(|charset| if is_unicode(charset) { Charset::UTF_8 } else { charset });
         // The other framings look only for lengths or control bytes, which no character holds.
         if let Some(charset) = self.stages.encoding.filter(|charset| charset.hides_delimiters()) {

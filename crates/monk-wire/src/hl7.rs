@@ -11,12 +11,16 @@ pub(crate) use boundary::Hl7;
 pub(crate) use charset::named_charset;
 pub(crate) use clean::{clean, index_before_cleaning, is_only_envelope};
 
+use crate::form::BYTE_ORDER_MARK;
 use crate::mllp;
 use crate::scan::END_OF_FILE;
-use crate::text::BYTE_ORDER_MARK;
 
 pub(crate) fn is_separator(byte: u8) -> bool {
     !byte.is_ascii_alphanumeric() && !is_padding(byte)
+}
+
+pub(crate) fn header_length(message: &[u8]) -> usize {
+    memchr::memchr2(b'\r', b'\n', message).unwrap_or(message.len())
 }
 
 fn is_wrapping(byte: u8) -> bool {

@@ -15,8 +15,8 @@ mod x12;
 use crate::Fault;
 use crate::cut::{Step, View};
 use crate::edits::Edits;
+use crate::form::BYTE_ORDER_MARK;
 use crate::scan::END_OF_FILE;
-use crate::text::BYTE_ORDER_MARK;
 use body::Body;
 use cursor::{Cursor, Mark, look};
 

@@ -17,6 +17,7 @@ mod detect;
 mod edits;
 mod event;
 mod fault;
+mod form;
 mod framer;
 mod hl7;
 mod interchange;

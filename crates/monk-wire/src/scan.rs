@@ -15,12 +15,16 @@ pub(crate) fn is_line_break(byte: u8) -> bool {
 pub(crate) fn length_before(text: &[u8], stops: impl Fn(u8, u8) -> bool) -> usize {
     const BLOCK: usize = 32;
     let mut at = 0;
-    while let Some(block) = text[at..].first_chunk::<{ BLOCK + 1 }>() {
-        // The least of these numbers is the first stop, found without a branch for each byte.
-        let index = |i: usize| i as u8 | u8::from(stops(block[i], block[i + 1])).wrapping_sub(1);
-        let first = (0..BLOCK).map(index).fold(u8::MAX, u8::min);
-        if first != u8::MAX {
-            return at + usize::from(first);
+    // Seeing that the two overlap, the compiler would shuffle one into the other, which is slower than a load.
+    let shifted = std::hint::black_box(text.get(1..).unwrap_or_default());
+    for (block, next) in text.as_chunks::<BLOCK>().0.iter().zip(shifted.as_chunks::<BLOCK>().0) {
+        let mut found = [0; BLOCK];
+        for i in 0..BLOCK {
+            found[i] = u8::from(stops(block[i], next[i])).wrapping_neg();
+        }
+        if found.iter().fold(0, |any, byte| any | byte) != 0 {
+            let [low, high] = [0, 1].map(|half| u128::from_le_bytes(found.as_chunks().0[half]).trailing_zeros());
+            return at + if low < u128::BITS { low } else { low + high } as usize / 8;
         }
         at += BLOCK;
     }

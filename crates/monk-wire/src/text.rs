@@ -2,96 +2,16 @@
 //! decodes UTF-16, so that no framing has to know of either.
 //!
 //! Invariant: `offset` is the position in the undecoded input of the first
-//! unread byte. What UTF-16 cannot decode becomes a byte that UTF-8 never
-//! holds, so that it fails only the event that it lies in.
+//! unread byte.
 
-use crate::Settings;
 use crate::charset::Mask;
+use crate::form::{Form, LONE_SURROGATE, ODD_BYTE, length_in_utf16};
+use crate::{Framing, Settings};
 use std::io::{self, Read};
 use std::ops::Range;
 
-pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// Few system calls, and yet the text is still in the cache when it is parsed.
 const READ_SIZE: usize = 128 << 10;
-const LONE_SURROGATE: u8 = 0xFF;
-const ODD_BYTE: u8 = 0xFE;
-const MARKS: [(&[u8], Form); 5] = [
-    (BYTE_ORDER_MARK, Form::MarkedUtf8),
-    (b"\xFF\xFE\0\0", Form::Utf32),
-    (b"\0\0\xFE\xFF", Form::Utf32),
-    (b"\xFF\xFE", Form::Utf16 { big_endian: false }),
-    (b"\xFE\xFF", Form::Utf16 { big_endian: true }),
-];
-
-/// What the start of an input says of how it is written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    Bytes,
-    MarkedUtf8,
-    Utf16 { big_endian: bool },
-    Utf32,
-}
-
-impl Form {
-    /// How many bytes of input `text` was decoded from.
-    #[inline]
-    pub fn input_length(self, text: &[u8]) -> u64 {
-        let width = |byte: &u8| match *byte {
-            0x80..=0xBF => 0,
-            0xF0..=0xF7 => 4,
-            ODD_BYTE => 1,
-            _ => 2,
-        };
-        if matches!(self, Self::Utf16 { .. }) { text.iter().map(width).sum() } else { text.len() as u64 }
-    }
-
-    /// Where `text` first stands for input that could not be decoded.
-    #[inline]
-    pub fn first_undecoded(self, text: &[u8]) -> Option<usize> {
-        if matches!(self, Self::Utf16 { .. }) { memchr::memchr2(LONE_SURROGATE, ODD_BYTE, text) } else { None }
-    }
-
-    /// The byte order mark of UTF-16, or nothing.
-    pub fn utf16_mark(self) -> &'static [u8] {
-        MARKS.iter().find(|(_, form)| *form == self && matches!(self, Self::Utf16 { .. })).map_or(b"", |found| found.0)
-    }
-
-    /// `ascii` as the input would have it.
-    pub fn spell(self, ascii: &[u8]) -> Vec<u8> {
-        match self {
-            Self::Utf16 { big_endian: true } => ascii.iter().flat_map(|&byte| [0, byte]).collect(),
-            Self::Utf16 { big_endian: false } => ascii.iter().flat_map(|&byte| [byte, 0]).collect(),
-            _ => ascii.to_vec(),
-        }
-    }
-
-    /// The form and the length of its mark, or `None` if more input could change the answer.
-    fn recognise(start: &[u8], ended: bool) -> Option<(Self, usize)> {
-        for (mark, form) in MARKS {
-            if start.starts_with(mark) {
-                return Some((form, mark.len()));
-            } else if !ended && mark.starts_with(start) {
-                return None;
-            }
-        }
-        // Without a mark, ask for four Latin characters: binary records often start with one or two.
-        let sample = &start[..start.len().min(8)];
-        for big_endian in [false, true] {
-            let fits = |(at, &byte): (usize, &u8)| match (at % 2 == 0) == big_endian {
-                true => byte == 0,
-                false => matches!(byte, b'\t'..=b'\r' | b' '..=b'~' | 0xA0..),
-            };
-            if sample.iter().enumerate().all(fits) {
-                match sample.len() {
-                    ..8 if !ended => return None,
-                    4 | 6 | 8 => return Some((Self::Utf16 { big_endian }, 0)),
-                    _ => {}
-                }
-            }
-        }
-        Some((Self::Bytes, 0))
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Text {
@@ -107,6 +27,7 @@ pub(crate) struct Text {
     mask: Option<Mask>,
     /// The form of an input that shows none.
     named_form: Option<Form>,
+    has_lines: bool,
     /// `None` until enough has been read to tell.
     pub form: Option<Form>,
     pub offset: u64,
@@ -119,6 +40,7 @@ impl Text {
         Self {
             named_form: utf16.map(|charset| Form::Utf16 { big_endian: charset.is_big_endian() }),
             form: settings.framing.is_binary().then_some(Form::Bytes),
+            has_lines: matches!(settings.framing, Framing::Lines | Framing::Csv),
             ..Self::default()
         }
     }
@@ -138,7 +60,11 @@ impl Text {
     #[inline]
     pub fn take(&mut self, length: usize) -> Range<usize> {
         let taken = self.unread.start..self.unread.start + length;
-        self.offset += self.form.unwrap_or(Form::Bytes).input_length(&self.unread()[..length]);
+        debug_assert!(taken.end <= self.unread.end);
+        self.offset += match self.form {
+            Some(Form::Utf16 { .. }) => length_in_utf16(&self.buffer[taken.clone()]),
+            _ => length as u64,
+        };
         self.unread.start = taken.end;
         taken
     }
@@ -172,7 +98,7 @@ impl Text {
         self.unread.end += count;
         self.ended = count == 0;
         if self.form.is_none() {
-            let Some((form, mark)) = Form::recognise(self.unread(), self.ended) else { return Ok(()) };
+            let Some((form, mark)) = Form::recognise(self.unread(), self.ended, self.has_lines) else { return Ok(()) };
             fresh = self.take(mark).end;
             self.form = self.named_form.filter(|_| form == Form::Bytes).or(Some(form));
             if let Form::Utf16 { .. } = form {

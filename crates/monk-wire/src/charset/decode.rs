@@ -73,7 +73,9 @@ pub(crate) fn decode(charset: Charset, bytes: &[u8], text: &mut Vec<u8>) -> Resu
     if charset.hides_delimiters() {
         return walk(charset, bytes, |_, piece, _| text.extend_from_slice(piece));
     }
-    if let Some(index) = bytes.iter().position(|&byte| charset.excludes(byte)) {
+    let ascii = encoding_rs::Encoding::ascii_valid_up_to(bytes);
+    let has_exclusions = matches!(charset.scheme, Scheme::Ascii | Scheme::Iso8859);
+    if has_exclusions && let Some(index) = (ascii..bytes.len()).find(|&index| charset.excludes(bytes[index])) {
         return Err(index);
     }
     let (mut decoder, mut buffer, mut at) = (charset.table.new_decoder_without_bom_handling(), [0; 1024], 0);

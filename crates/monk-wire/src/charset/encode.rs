@@ -4,7 +4,7 @@
 //! has several codes, or one that the tables only read, gets the code that it came with.
 
 use super::decode::{Code, decode, walk};
-use super::split::{ESCAPE, Shift, TO_ASCII};
+use super::split::{ESCAPE, Shift, Splitter, TO_ASCII};
 use super::{Charset, Scheme};
 use crate::{Event, Fault};
 use encoding_rs::EncoderResult;
@@ -27,18 +27,20 @@ impl Encoder {
     /// Converts `output[start..]`, which the rules made of `event`. A fault removes it.
     #[inline]
     pub fn encode(&mut self, event: &Event, output: &mut Vec<u8>, start: usize) -> Result<(), Fault> {
-        match self.target.or(event.charset.filter(|charset| charset.hides_delimiters())) {
+        match self.target.or(event.decoded_from()) {
             Some(target) => self.convert(event, target, output, start).inspect_err(|_| output.truncate(start)),
             None => Ok(()),
         }
     }
 
     fn convert(&mut self, event: &Event, target: Charset, output: &mut Vec<u8>, start: usize) -> Result<(), Fault> {
-        let source = event.charset.filter(|charset| !charset.hides_delimiters()).unwrap_or(Charset::UTF_8);
+        let source = event.charset().unwrap_or(Charset::UTF_8);
         let result = &output[start..];
-        let is_same_in_ascii = !target.is_utf16() && result.is_ascii() && !result.contains(&ESCAPE);
+        let is_same_in_ascii = !target.is_utf16() && Splitter::new(target).ascii_length(result) == result.len();
         if is_same_in_ascii || (source == target && source != Charset::UTF_8) {
             return Ok(());
+        } else if event.is_mislabelled() {
+            return Err(Fault::Mislabelled(source));
         }
         decode(source, result, &mut self.text).map_err(|index| Fault::BadResult {
             charset: source,
@@ -47,14 +49,14 @@ impl Encoder {
         })?;
         self.learn_spellings(event, target);
         output.truncate(start);
-        let text = String::from_utf8_lossy(&self.text);
+        let text = str::from_utf8(&self.text).expect("a decoder gives UTF-8");
         match target.scheme {
             _ if target == Charset::UTF_8 => output.extend_from_slice(&self.text),
             Scheme::Utf16 { .. } if target.is_big_endian() => {
                 output.extend(text.encode_utf16().flat_map(u16::to_be_bytes))
             }
             Scheme::Utf16 { .. } => output.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-            _ => self.write(&text, target, output).map_err(|(index, character)| {
+            _ => self.write(text, target, output).map_err(|(index, character)| {
                 let index = if source.table.is_single_byte() { text[..index].chars().count() } else { index };
                 Fault::Unencodable { charset: target, character, index }
             })?,
@@ -64,8 +66,10 @@ impl Encoder {
 
     fn learn_spellings(&mut self, event: &Event, target: Charset) {
         self.spellings.clear();
-        let Some(bytes) = event.undecoded.filter(|_| event.charset == Some(target)) else { return };
-        _ = walk(target, bytes, |_, text, code| {
+        if event.decoded_from() != Some(target) {
+            return;
+        }
+        _ = walk(target, event.undecoded(), |_, text, code| {
             let Some(code) = code else { return };
             let mut characters = str::from_utf8(text).unwrap_or_default().chars();
             if let (Some(first), second) = (characters.next(), characters.next())
@@ -78,7 +82,7 @@ impl Encoder {
 
     /// The error is a character that `charset` lacks, and its index.
     fn write(&self, text: &str, charset: Charset, output: &mut Vec<u8>) -> Result<(), (usize, char)> {
-        let is_plain = |c: char| c.is_ascii() && !(charset.scheme == Scheme::Iso2022Jp && "\x0E\x0F\x1B".contains(c));
+        let splitter = Splitter::new(charset);
         let (mut shift, mut rest) = (TO_ASCII, text);
         let mut put = |wanted: Shift, bytes: &[u8]| {
             if std::mem::replace(&mut shift, wanted) != wanted {
@@ -87,7 +91,7 @@ impl Encoder {
             output.extend_from_slice(bytes);
         };
         loop {
-            let (plain, other) = rest.split_at(rest.find(|c| !is_plain(c)).unwrap_or(rest.len()));
+            let (plain, other) = rest.split_at(splitter.ascii_length(rest.as_bytes()));
             if !plain.is_empty() || other.is_empty() {
                 put(TO_ASCII, plain.as_bytes());
             }

@@ -8,8 +8,8 @@ use super::{Delimiters, Header, Reference, Standard, edifact, x12};
 use crate::Fault;
 use crate::cut::{Content, Step, View};
 use crate::edits::Edits;
+use crate::form::BYTE_ORDER_MARK;
 use crate::scan::{END_OF_FILE, is_line_break, length_before};
-use crate::text::BYTE_ORDER_MARK;
 
 pub(super) struct Body {
     standard: Standard,
@@ -258,7 +258,7 @@ impl Body {
 }
 
 /// Moves past `mark` if it stands at `at`.
-#[inline]
+#[inline(always)]
 fn take_mark(mark: Mark, view: View, at: &mut usize, edits: &mut Edits) -> Option<bool> {
     let (start, byte) = (*at, view.text[*at]);
     if mark == Mark::LINE_BREAK && byte == b'\r' {

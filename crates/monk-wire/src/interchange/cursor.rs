@@ -115,8 +115,15 @@ impl Cursor<'_> {
         self.attempt(|cursor| bytes.iter().all(|&byte| cursor.next() == Some(byte)).then_some(())).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eat_mark(&mut self, mark: Mark) -> bool {
+        // Nearly every byte that is asked about is data.
+        let is_data = self.text.get(self.at).is_some_and(|&byte| byte != mark.first() && !is_line_break(byte));
+        !is_data && self.eat_likely_mark(mark)
+    }
+
+    #[inline(never)]
+    fn eat_likely_mark(&mut self, mark: Mark) -> bool {
         if mark == Mark::LINE_BREAK { self.next_if(is_line_break).is_some() } else { self.eat(mark.bytes()) }
     }
 
@@ -152,6 +159,7 @@ impl Cursor<'_> {
     }
 
     /// The next byte of an element, or `None` at its end.
+    #[inline(always)]
     pub fn next_in_element(&mut self, delimiters: &Delimiters) -> Option<u8> {
         if delimiters.release.is_some_and(|release| self.eat_mark(release)) {
             return self.next();
@@ -163,6 +171,7 @@ impl Cursor<'_> {
     /// Moves past the next `count` element separators, if the segment has so many.
     pub fn skip_elements(&mut self, count: usize, delimiters: &Delimiters) -> bool {
         (0..count).all(|_| {
+            self.at += self.text[self.at..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
             while self.next_in_element(delimiters).is_some() {}
             self.eat_mark(delimiters.element)
         })

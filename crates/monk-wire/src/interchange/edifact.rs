@@ -20,6 +20,10 @@ const SPACE: Mark = Mark::byte(b' ');
 
 /// `UNA` and two separators, or `UNB`, a separator and the start of a syntax identifier.
 pub(super) fn announces(cursor: &mut Cursor) -> bool {
+    // Every service segment comes here, and its third letter tells most apart.
+    if matches!(cursor.text[cursor.at..], [b'U', b'N', b'C'..=b'Z', ..]) {
+        return false;
+    }
     let is_separator = |cursor: &mut Cursor| cursor.mark().is_some_and(|mark| mark.can_delimit());
     let is_whole = match cursor.eat(b"UNA") {
         true => is_separator(cursor) && is_separator(cursor),

@@ -47,6 +47,18 @@ fn utf16_is_read_as_utf8_with_offsets_in_the_file() {
 }
 
 #[test]
+fn lines_of_utf16_in_any_script_need_no_mark() {
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        for lines in [["Имя;Город", "Вера;Омск"], ["名前\t住所", "上田\t一宮"], ["“a b”", "b"]]
+        {
+            assert_eq!(unplaced(items(Framing::Csv, utf16(&lines.join("\r\n"), unit))), lines);
+        }
+    }
+    assert_eq!(items(Framing::Lines, "ab\0,\0\n"), ["1@0 ab\0,\0"]);
+    assert_eq!(items(Framing::Lines, "AB\0\0\x12C\n\0\0D"), ["1@0 AB\0\0\x12C", "2@7 \0\0D"]);
+}
+
+#[test]
 fn broken_utf16_fails_only_its_event() {
     assert_eq!(
         items(Framing::Lines, b"\xFF\xFEa\0\x00\xD8\n\0b\0\n\0c"),
@@ -61,6 +73,8 @@ fn msh_18_decodes_its_message_even_when_shifted_and_the_same_bytes_are_written()
         let input = [message(b"A", name, bytes), message(bytes, name, bytes), message(b"A", "", b"\xC5")].concat();
         assert_eq!(events(&input)[..2], [in_utf8("A", name, text), in_utf8(text, name, text)]);
         assert_eq!(written(&settings, None, &input, b"").unwrap(), input, "{name}");
+        let whole = items(Framing::Whole, message(b"A", name, bytes));
+        assert_eq!(unplaced(whole), [in_utf8("A", name, text)]);
         let by_lines = [b"\n", &message(b"A", name, bytes)[..]].concat();
         assert_eq!(offsets_of(b'x', &settings, &by_lines), [by_lines.len() - 2]);
     }
@@ -149,6 +163,10 @@ fn results_are_converted_from_what_the_rules_saw() {
     assert_eq!(written(&lines("UTF-8"), Some("UTF-16BE"), b"a", b"\n").unwrap(), b"\0a\0\n");
     let latin = written(&Settings::new(Framing::Auto), Some("UTF-8"), &message(b"A", "8859/2", b"\xA3"), b"");
     assert_eq!(latin.unwrap(), in_utf8("A", "8859/2", "Ł").as_bytes());
+
+    let (auto, mislabelled) = (Settings::new(Framing::Auto), in_utf8("A", "8859/1", "é").into_bytes());
+    assert_eq!(written(&auto, None, &mislabelled, b"").unwrap(), mislabelled);
+    assert_eq!(written(&auto, Some("UTF-8"), &mislabelled, b""), Err(Fault::Mislabelled(charset("latin1"))));
 
     let not_in = |charset, byte| Err(Fault::BadResult { charset, byte, index: 1 });
     assert_eq!(written(&lines("latin1"), Some("UTF-8"), b"\xE9\x80", b""), not_in(charset("8859/1"), 0x80));

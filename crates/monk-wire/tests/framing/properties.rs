@@ -116,12 +116,13 @@ fn any_split_into_reads_gives_the_same_items() {
 fn every_byte_is_in_an_event_or_reported_or_of_a_kind_that_is_cleaned() {
     each_case(|_, settings, input| {
         let context = format!("{settings:?}: {}", input.escape_ascii());
-        let is_utf16 = input.iter().take(4).filter(|&&byte| byte == 0).count() > 1 && !settings.framing.is_binary();
+        let (all, mut at) = (find_all(&settings, &input[..]), 0);
+        // What may be dropped depends on the framing, and is written below for text in bytes.
+        let is_utf16 = all.iter().any(|found| matches!(found.original[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]));
         if is_utf16 || settings.framing == Framing::Auto {
             return;
         }
-        let mut at = 0;
-        for Found { offset, original, event, .. } in find_all(&settings, &input[..]) {
+        for Found { offset, original, event, .. } in all {
             let mut original = &original[..];
             if settings.framing == Framing::Mllp && original.starts_with(b"\x0B") {
                 original = &original[1..];

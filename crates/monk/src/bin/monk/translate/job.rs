@@ -190,6 +190,7 @@ fn placed(error: monk::Error, input: &Input, event: &Event) -> monk::Error {
 fn refusal(input: &Input, Place { number, offset }: Place, fault: Fault) -> String {
     let advice = match fault {
         Fault::TooLarge { .. } => " (--max-event-size)",
+        Fault::ShortRecord { found: ..=2, .. } => "; a final line end or 0x1A counts as data here",
         Fault::Mislabelled(_) => "; say which it is with --encoding",
         Fault::BadResult { .. } => "; check --encoding, and that the rules cut no character in two",
         Fault::Unencodable { .. } => "; choose another --output-encoding",
