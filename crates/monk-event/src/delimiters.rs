@@ -163,6 +163,21 @@ impl Delimiters {
             .filter(move |(bit, bytes)| set & bit != 0 && !bytes.is_empty())
     }
 
+    /// The delimiter of `set` and its length, for a `text` that is known to begin with one.
+    #[inline]
+    pub(crate) fn identify(&self, text: &[u8], set: DelimiterSet) -> Option<(DelimiterSet, usize)> {
+        let candidates = self.beginning_with[usize::from(*text.first()?)] & set;
+        if !candidates.is_power_of_two() {
+            return self
+                .members(candidates)
+                .find(|(_, bytes)| text.starts_with(bytes))
+                .map(|(bit, bytes)| (bit, bytes.len()));
+        }
+        let bit = candidates.trailing_zeros() as usize;
+        let level = &self.levels[bit / 2];
+        Some((candidates, level.array.as_ref().filter(|_| bit % 2 == 1).unwrap_or(&level.end).len()))
+    }
+
     /// How far each piece of `level` starts after the end of the one before.
     pub fn width(&self, level: usize) -> usize {
         self.levels[level].end.len().max(1)

@@ -36,6 +36,7 @@ fn every_level_gets_its_new_delimiter() {
     check(r#"hl7 "A|1~2^3&4~||\rB\r""#, "other #f", ROOT, "A,1;2:3/4;,,\nB", &[]);
     check(r#"other "A,1;2\nB""#, "hl7 #f", ROOT, "A|1~2\rB\r", &[]);
     check(r#"hl7 "A|x^y&z\r""#, "hl7 #f", "(duplicate ~a%e.0.1 ~b%e.0)", "x|y^z\r", &[]);
+    check(r#"'(("<a>") ("<b>")) "1<b>2<c<a>3""#, "other #f", ROOT, "1,2<c\n3", &[]);
     check(r#"'(("+" (EscD "?"))) "a?+b+c""#, r#"'(("<>")) #f"#, ROOT, "a?+b<>c", &[]);
 }
 

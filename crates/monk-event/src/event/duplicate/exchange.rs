@@ -27,18 +27,18 @@ impl Leaves<'_> {
     fn advance(&mut self) {
         self.leaf = self.delimiters.up_to(self.rest, self.set);
         let rest = &self.rest[self.leaf.len()..];
-        let is_next =
-            |(_, bytes): &(_, &[u8])| bytes.len() <= rest.len() && bytes.iter().zip(rest).all(|(a, b)| a == b);
-        let (after, bytes) = self.delimiters.members(self.set).find(is_next).unwrap_or_default();
-        (self.after, self.rest) = (after, &rest[bytes.len()..]);
+        let (after, length) = self.delimiters.identify(rest, self.set).unwrap_or_default();
+        (self.after, self.rest) = (after, &rest[length..]);
     }
 
     /// Goes on to the next leaf if `delimiter` comes before it.
+    #[inline]
     fn pass(&mut self, delimiter: DelimiterSet) -> bool {
         (self.after == delimiter).then(|| self.advance()).is_some()
     }
 
     /// Whether a delimiter from `level` down follows the leaf.
+    #[inline]
     fn goes_on(&self, level: usize) -> bool {
         self.after & all_from_level(level) != 0
     }
