@@ -1,7 +1,6 @@
-//! The rules in `examples/`, on their samples and on generated feeds.
+//! The rules in `examples/`, on their samples and on awkward data.
 
-use crate::sandbox::{Sandbox, TIERS};
-use crate::workloads::{by_hand, generate};
+use crate::sandbox::Sandbox;
 use expect_test::expect;
 
 #[test]
@@ -28,6 +27,14 @@ fn lab_results_are_filtered_and_recoded() {
 }
 
 #[test]
+fn a_cancelled_result_is_dropped_even_with_spaces_after_its_status() {
+    let sandbox = Sandbox::example("oru");
+    let padded = sandbox.read("results.hl7").replace("|X\r", "|X  \r");
+    let output = sandbox.with("in.hl7", padded).run("translate oru.tsc in.hl7").quiet_output();
+    assert!(output.contains("OBX|1|NM|14749-6") && !output.contains("Potassium"), "{output}");
+}
+
+#[test]
 fn editor_style_rules_rebuild_an_admission() {
     let message = "MSH|^~\\&|A|B|C|D|2026||ADT^A01^X|7|P|2.5\rEVN|A01|2026\rPID|1||5^^^H^MR~6||Lee^Ann \rPV1|1|I|W^2\r";
     let output = Sandbox::example("relay").with("in.hl7", message).run("translate relay.tsc in.hl7").quiet_output();
@@ -40,52 +47,97 @@ fn editor_style_rules_rebuild_an_admission() {
     .assert_eq(&output.replace('\r', "\n"));
 }
 
-type Peer = fn(&[u8], &mut Vec<u8>);
+#[test]
+fn claims_become_billing_records() {
+    expect![[r#"
+        DA7001               NM482113       WINTERBOURNE            99213 202601120000012500
+        DA7001               NM482113       WINTERBOURNE            85025 202601120000001999
+        DA7002               NM517208       CLARKE                  93000 202601140000008050
+        T000000417  000003000000022549
+        DK*88                NM441092       SANDOVAL                29881 202601090000121000
+        T000000052  000001000000121000
+    "#]]
+    .assert_eq(&Sandbox::example("claims").run("translate claims.tsc claims.x12").quiet_output());
+}
 
-/// Runs enough events for `auto` to change tier on the way.
-fn check_feed(name: &str, feed: &[u8], expected: Option<Peer>) {
-    let sandbox = Sandbox::example(name).with("feed.hl7", feed);
-    let outputs = TIERS.map(|jit| {
-        let run = sandbox.run_once(&format!("translate {name}.tsc feed.hl7 --jit {jit} --stats-json stats.json"));
-        let stats = sandbox.json("stats.json");
-        for key in ["compiled_procedures", "compiled_parsers"] {
-            assert_eq!(stats[key].as_u64().unwrap() > 0, jit != "off", "{key} under --jit {jit}");
-        }
-        run.quiet_output()
-    });
-    assert!(outputs.iter().all(|output| *output == outputs[0]), "the tiers differ");
-    if let Some(translate) = expected {
-        let mut expected = Vec::new();
-        by_hand::each_message(feed, &mut expected, translate).unwrap();
-        assert!(outputs[0].as_bytes() == expected, "the rules and the Rust differ");
+#[test]
+fn orders_are_read_by_their_own_delimiters() {
+    expect![[r#"
+        "PO-1001","O'Brien + Daughters","GZ-200","Gauze, 4"" wide",48,1.25
+        "PO-1001","O'Brien + Daughters","SL-9","Saline 1:10, sterile?",6,
+        "K+88","Kiln Street Surgery","GL-7","Gloves",200,0.08
+        "F-31","Ferry Lane + Harbour's Vets","TP-3","Tape 3*5 m, why not?",2.5,3.40
+    "#]]
+    .assert_eq(&Sandbox::example("orders").run("translate orders.tsc orders.edi").quiet_output());
+}
+
+#[test]
+fn an_order_may_have_no_release_character() {
+    let order = "UNA:+.  'UNB+UNOC:3+A+B+260112:0815+1'UNH+1+ORDERS'BGM+220+Why?'LIN+1++A B?'UNT+4+1'UNZ+1+1'";
+    let run = Sandbox::example("orders").with("in.edi", order).run("translate orders.tsc in.edi");
+    assert_eq!(run.quiet_output(), "\"Why?\",,\"A B?\",,,\n");
+}
+
+#[test]
+fn an_invoice_is_not_taken_for_an_order() {
+    let sandbox = Sandbox::example("orders");
+    let invoice = sandbox.read("orders.edi").replace("ORDERS", "INVOIC");
+    let run = sandbox.with("in.edi", invoice).run("translate orders.tsc in.edi");
+    assert_eq!((run.status, run.stdout.len()), (1, 0));
+    assert_eq!(run.stderr.matches("expected: the tag \"ORDERS\"").count(), 3, "{}", run.stderr);
+}
+
+#[test]
+fn patients_become_hl7() {
+    let run = Sandbox::example("patients").run("translate patients.tsc patients.csv --framing csv");
+    expect![[r#"
+        MSH|^~\&|ROSTER|ASHGROVE|HUB|ASHGROVE|||ADT^A28|482113|P|2.5.1
+        PID|||482113||Winterbourne^Edith||19580923||||12 Larch Close, Flat 2
+        MSH|^~\&|ROSTER|ASHGROVE|HUB|ASHGROVE|||ADT^A28|517208|P|2.5.1
+        PID|||517208||Adeyemi-Clarke^Tobias "Toby"||19910217||||8 Ferry Lane
+        NTE|||Ring twice, then wait.\.br\Dog \T\ cat at home.
+        MSH|^~\&|ROSTER|ASHGROVE|HUB|ASHGROVE|||ADT^A28|441092|P|2.5.1
+        PID|||441092||Sandoval^Renée||||||
+        NTE|||Says "no calls", please
+    "#]]
+    .assert_eq(&run.quiet_output().replace('\r', "\n"));
+}
+
+#[test]
+fn a_spreadsheet_may_quote_every_field_and_leave_empty_rows() {
+    let list =
+        "\"MRN\",\"Family\",\"Given\",\"Born\",\"Street\",\"Note\"\n,,,,,\n\"7\",\"Lee\",\"\",\"\",\"A|B\",\"\"\n";
+    let run = Sandbox::example("patients").with("in.csv", list).run("translate patients.tsc in.csv --framing csv");
+    assert!(run.quiet_output().ends_with("|7|P|2.5.1\rPID|||7||Lee^||||||A\\F\\B\r"));
+}
+
+#[test]
+fn a_patient_whose_columns_are_in_doubt_is_refused() {
+    const HEADER: &str = "mrn,family,given,born,street,note\n";
+    for (header, record, cause) in [
+        (HEADER, "1,Lee,Ann,,2 Elm Row, Flat 1,note", "0192"),
+        (HEADER, "1,Lee,Ann,,\"2 Elm Row\"", "patient.note"),
+        (HEADER, "1,Lee,Ann,,\"The Elms\" Flat 1,note", "patient.street"),
+        (HEADER, "1,Lee,Ann,01/02/1990,,", "YYYY-MM-DD"),
+        (HEADER, ",Lee,Ann,,,", "mrn must be digits"),
+        ("", "1,Lee,Ann,,,", "expected the header line"),
+        ("mrn,given,family,born,street,note\n", "1,Ann,Lee,,,", "in that order"),
+        ("mrn;family;given;born;street;note\n", "1;Lee;Ann;;;", "with commas"),
+    ] {
+        let sandbox = Sandbox::example("patients").with("in.csv", [header, record].concat());
+        let run = sandbox.run("translate patients.tsc in.csv --framing csv");
+        assert_eq!((run.status, run.stdout.len()), (1, 0), "{record}");
+        assert!(run.stderr.contains(cause), "{record}: {}", run.stderr);
     }
 }
 
 #[test]
-fn adt_agrees_with_rust_and_is_compiled() {
-    check_feed("adt", &generate::admissions(5000), Some(by_hand::adt));
-}
-
-#[test]
-fn oru_agrees_with_rust_and_is_compiled() {
-    check_feed("oru", &generate::lab_results(5000), Some(by_hand::oru));
-}
-
-#[test]
-fn relay_is_alike_in_every_tier_and_is_compiled() {
-    check_feed("relay", &generate::admissions(5000), None);
-}
-
-#[test]
-fn collecting_at_every_allocation_changes_nothing() {
-    for (name, feed) in
-        [("adt", generate::admissions(5)), ("oru", generate::lab_results(5)), ("relay", generate::admissions(5))]
-    {
-        let (sandbox, words) =
-            (Sandbox::example(name).with("feed.hl7", feed), format!("translate {name}.tsc feed.hl7"));
-        assert_eq!(
-            sandbox.run(&format!("{words} --gc-stress")).quiet_output(),
-            sandbox.run_once(&words).quiet_output()
-        );
-    }
+fn postings_become_csv() {
+    let run = Sandbox::example("ledger").run("translate ledger.tsc postings.dat --framing fixed:64");
+    expect![[r#"
+        0004821130,"Winterbourne, Edith",2026-01-12,credit,1250.00,1730.17,0012
+        0005172080,"Adeyemi ""Toby"" Clarke",2026-01-13,debit,-99.05,-0.05,0010
+        0004410923,"Sandoval, Renee",2026-01-14,debit,-0.07,1234567890.05,3338
+    "#]]
+    .assert_eq(&run.quiet_output());
 }

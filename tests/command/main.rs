@@ -2,6 +2,7 @@
 
 mod encodings;
 mod examples;
+mod feeds;
 mod inputs;
 mod programs;
 mod rejects;
