@@ -128,13 +128,21 @@ impl<'a> Reader<'a> {
         self.at += rest.iter().position(|&byte| stop(byte)).unwrap_or(rest.len());
     }
 
+    fn skip_to_token(&mut self) {
+        loop {
+            self.skip_until(|byte| !is_space(byte));
+            match self.text[self.at..] {
+                [b';', ..] => self.skip_until(|byte| matches!(byte, b'\n' | b'\r')),
+                // Files that were joined into one keep their byte order marks.
+                [0xEF, 0xBB, 0xBF, ..] => self.at += 3,
+                _ => return,
+            }
+        }
+    }
+
     /// The next token and where it starts.
     fn token(&mut self) -> Result<Option<(Token, usize)>, SyntaxError> {
-        self.skip_until(|byte| !is_space(byte));
-        while self.text.get(self.at) == Some(&b';') {
-            self.skip_until(|byte| matches!(byte, b'\n' | b'\r'));
-            self.skip_until(|byte| !is_space(byte));
-        }
+        self.skip_to_token();
         let start = self.at;
         let (token, length) = match &self.text[start..] {
             [] => return Ok(None),
@@ -219,6 +227,11 @@ mod tests {
     #[test]
     fn comments_end_at_any_line_end() {
         assert_eq!(read("1 ; x\r2 ; y\r\n3 ; z\n4\x1A\0"), "1 2 3 4");
+    }
+
+    #[test]
+    fn a_byte_order_mark_between_data_is_white_space() {
+        assert_eq!(read("(a)\u{FEFF}; second file\n\u{FEFF}b"), "(a) b");
     }
 
     #[test]

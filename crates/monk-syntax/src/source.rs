@@ -67,8 +67,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// Adds a text, without its byte order mark and as UTF-8 if it was UTF-16.
-    /// A file that is loaded again unchanged is kept once.
+    /// Adds a text, as [`decode`] gives it. A file that is loaded again unchanged is kept once.
     pub fn add(&mut self, name: &str, bytes: &[u8]) -> (SourceId, Rc<[u8]>) {
         let source = Source { name: name.to_owned(), text: decode(bytes) };
         let index = *self.positions.entry(source).or_insert_with_key(|source| {
@@ -108,10 +107,12 @@ impl Sources {
     }
 }
 
-/// The text of a file that a person saved: without its byte order mark, and as UTF-8 if it was UTF-16.
+/// The text of a file that a person saved: without its byte order mark, and as UTF-8 if it was UTF-16 or UTF-32.
 pub fn decode(bytes: &[u8]) -> Rc<[u8]> {
     match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => rest.into(),
+        [0xFF, 0xFE, 0, 0, rest @ ..] => from_utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xFE, 0xFF, rest @ ..] => from_utf32(rest, u32::from_be_bytes),
         [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
         // Such text starts with ASCII and never with a null, so this is UTF-16 without a mark.
@@ -124,6 +125,11 @@ pub fn decode(bytes: &[u8]) -> Rc<[u8]> {
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Rc<[u8]> {
     let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
     String::from_utf16_lossy(&units).as_bytes().into()
+}
+
+fn from_utf32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> Rc<[u8]> {
+    let character = |&four: &[u8; 4]| char::from_u32(code(four)).unwrap_or(char::REPLACEMENT_CHARACTER);
+    bytes.as_chunks().0.iter().map(character).collect::<String>().as_bytes().into()
 }
 
 #[cfg(test)]
@@ -144,6 +150,13 @@ mod tests {
         let mut sources = Sources::default();
         let added = [("a", b"1"), ("a", b"2"), ("b", b"1"), ("a", b"1")].map(|(name, text)| sources.add(name, text).0);
         assert_eq!(added, [1, 2, 3, 1].map(SourceId));
+    }
+
+    #[test]
+    fn utf32_is_not_taken_for_utf16() {
+        for bytes in [b"\xFF\xFE\0\0(\0\0\0\xE9\0\0\0", b"\0\0\xFE\xFF\0\0\0(\0\0\0\xE9"] {
+            assert_eq!(&*decode(bytes), "(é".as_bytes());
+        }
     }
 
     #[test]

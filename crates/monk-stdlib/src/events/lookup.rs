@@ -116,7 +116,10 @@ pub mod table {
         trim: Option<&[u8]>,
     ) -> Result<()> {
         let table = table_file(vm, file)?;
-        let missing = || format!("\"{}\" has no entry for the data, and no default", file.escape_ascii());
+        let missing = || match table.codes().is_empty() {
+            true => format!("\"{}\" has no lines of the form from,to with a comma", file.escape_ascii()),
+            false => format!("\"{}\" has no entry for the data, and no default", file.escape_ascii()),
+        };
         let found = table.codes().find(trimmed(source, trim)).ok_or_else(|| Error::new(NOT_FOUND, missing()))?;
         put(vm, found, destination, format)
     }

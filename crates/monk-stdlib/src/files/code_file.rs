@@ -32,14 +32,26 @@ fn read_field(rest: &mut &[u8], ends: &[u8]) -> (Box<[u8]>, Option<u8>) {
 impl CodeFile {
     /// Of two lines with one key the first holds. A line without a comma is no entry.
     pub fn read(mut text: &[u8]) -> CodeFile {
-        let mut file = CodeFile::default();
+        let (mut file, mut has_bare_comma) = (CodeFile::default(), false);
         while !text.is_empty() {
             if let (key, Some(b',')) = read_field(&mut text, b",\n") {
-                let key = if *key == *DEFAULT_KEY { Box::default() } else { key };
-                file.entries.entry(key).or_insert(read_field(&mut text, b"\n").0);
+                let value = read_field(&mut text, b"\n").0;
+                if key.is_empty() && value.is_empty() {
+                    has_bare_comma = true;
+                } else {
+                    file.entries.entry(if *key == *DEFAULT_KEY { Box::default() } else { key }).or_insert(value);
+                }
             }
         }
+        // A spreadsheet saves an empty row so, which must not hide a default further down.
+        if has_bare_comma {
+            file.entries.entry(Box::default()).or_default();
+        }
         file
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
     }
 
     /// What `key` maps to, or else the default.
@@ -63,6 +75,12 @@ mod tests {
             assert_eq!(found(file, key).as_deref(), Some(value));
         }
         assert_eq!(found(file, "note"), None);
+    }
+
+    #[test]
+    fn a_bare_comma_is_the_default_only_if_there_is_no_other() {
+        assert_eq!(found(",\n%default%,?\n", "a"), Some("?".into()));
+        assert_eq!(found(",\n", "a"), Some("".into()));
     }
 
     #[test]
