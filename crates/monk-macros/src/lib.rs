@@ -36,6 +36,7 @@ fn with_table(mut module: ItemMod) -> Result<Tokens> {
 struct Declaration {
     names: Vec<LitStr>,
     intrinsic: Option<Expr>,
+    is_declarative: bool,
     examples: Vec<Tokens>,
 }
 
@@ -47,8 +48,9 @@ impl Declaration {
                 "name" => declaration.names.insert(0, meta.value()?.parse()?),
                 "alias" => declaration.names.push(meta.value()?.parse()?),
                 "inline" => declaration.intrinsic = Some(meta.value()?.parse()?),
+                "declarative" => declaration.is_declarative = true,
                 "example" => declaration.examples.push(example(meta.input)?),
-                _ => return Err(meta.error("expected name, alias, inline or example")),
+                _ => return Err(meta.error("expected name, alias, inline, declarative or example")),
             }
             Ok(())
         })?;
@@ -83,7 +85,7 @@ fn machine_reference(parameter: &Type) -> Option<bool> {
 }
 
 fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
-    let Declaration { names, intrinsic, examples } = declaration;
+    let Declaration { names, intrinsic, is_declarative, examples } = declaration;
     let identifier = &function.sig.ident;
     let (name, aliases) = names.split_first().ok_or_else(|| Error::new(identifier.span(), "a name is needed"))?;
     let mut inputs = Vec::new();
@@ -121,6 +123,7 @@ fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
             signature: signature(#name, PARAMETERS, <#result as IntoValue>::TYPE, #reenters, #intrinsic),
             aliases: &[#(#aliases),*],
             parameters: PARAMETERS,
+            is_declarative: #is_declarative,
             documentation: &[#(#documentation),*],
             examples: &[#(#examples),*],
             entry: __entry,

@@ -28,7 +28,8 @@
 //! that implements [`IntoValue`]. A first parameter `&Vm` lets it allocate;
 //! nothing moves while it runs. With `&mut Vm` it can call Monk code, and must
 //! then hold its values by [`Vm::root`]. `inline = ` names an [`Intrinsic`],
-//! with which it must agree.
+//! with which it must agree. `declarative` promises that, given the same constants, it
+//! does the same again unless a global or a file that it looked up has changed.
 #![allow(unsafe_code)]
 
 mod convert;
@@ -41,6 +42,8 @@ pub struct Builtin {
     pub signature: Signature,
     pub aliases: &'static [&'static str],
     pub parameters: &'static [(&'static str, Parameter)],
+    /// Whether a file that calls it may yet hold only declarations.
+    pub is_declarative: bool,
     /// The lines of its doc comment.
     pub documentation: &'static [&'static str],
     pub examples: &'static [Example],

@@ -1,7 +1,15 @@
 //! Finds and loads the files that rules name.
 
-use crate::{Error, Result, Value, Vm, codes};
+use crate::{Error, Result, Vm, codes};
 use std::path::{Component, Path, PathBuf};
+
+/// A file that loads itself should fail long before it has filled the stack.
+pub(crate) const MOST_NESTED_FILES: usize = 200;
+
+/// One path for a file, whichever way it is named.
+pub fn file_identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
 
 /// `name` under `folder`, taking each part in whatever letter case it has there.
 fn find_ignoring_case(folder: &Path, name: &Path) -> Option<PathBuf> {
@@ -53,6 +61,10 @@ impl Vm {
     /// Looks in the current folder, beside the files that are being loaded and the first that was, and along
     /// the load path. Rules written on Windows may spell a name in another case, with backslashes or with a drive.
     pub fn find_file(&self, name: &[u8]) -> Result<PathBuf> {
+        self.search(name).inspect(|found| self.declarations.borrow_mut().note_search(name, found))
+    }
+
+    pub(crate) fn search(&self, name: &[u8]) -> Result<PathBuf> {
         let beside = self.loading.iter().rev().chain(&self.first_loaded).filter_map(|file| file.parent());
         let along = self.load_path.iter().map(PathBuf::as_path);
         let folders: Vec<&Path> = std::iter::once(Path::new("")).chain(beside).chain(along).collect();
@@ -68,18 +80,18 @@ impl Vm {
         std::fs::read(path).map_err(|error| cannot_open(path, error))
     }
 
-    /// Evaluates the forms of a file, and gives the value of the last.
-    pub fn load_file(&mut self, path: &Path) -> Result<Value> {
-        /// A file that loads itself should fail long before it has filled the stack.
-        const MOST_NESTED: usize = 200;
-        if self.loading.len() >= MOST_NESTED {
+    /// Evaluates the forms of a file.
+    pub fn load_file(&mut self, path: &Path) -> Result<()> {
+        if self.loading.len() >= MOST_NESTED_FILES {
             return Err(Error::new(codes::STACK_OVERFLOW, "files load each other without end"));
         }
-        let text = self.read_file(path)?;
-        self.first_loaded.get_or_insert_with(|| path.to_owned());
-        self.loading.push(path.to_owned());
-        let result = self.eval_source(&path.to_string_lossy(), &text);
-        self.loading.pop();
-        result
+        self.load_if_needed(path, |vm| {
+            let text = vm.read_file(path)?;
+            vm.first_loaded.get_or_insert_with(|| path.to_owned());
+            vm.loading.push(path.to_owned());
+            let result = vm.eval_source(&path.to_string_lossy(), &text);
+            vm.loading.pop();
+            result.map(drop)
+        })
     }
 }

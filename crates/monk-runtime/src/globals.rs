@@ -132,7 +132,10 @@ impl Vm {
     }
 
     pub fn global(&self, name: &str) -> Option<Value> {
-        self.globals.cells.borrow().get(name).map(|cell| cell.value.get()).filter(|value| *value != Value::UNBOUND)
+        let cells = self.globals.cells.borrow();
+        let cell = cells.get(name).filter(|cell| cell.value.get() != Value::UNBOUND)?;
+        self.declarations.borrow_mut().note_read(&cell.name);
+        Some(cell.value.get())
     }
 
     /// Only the host and built-ins that take `&mut Vm` may change a global that has a value.

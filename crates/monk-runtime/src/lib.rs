@@ -13,6 +13,7 @@ extern crate self as monk_runtime;
 pub mod builtin;
 mod code;
 mod datum;
+mod declarations;
 mod equality;
 mod error;
 mod exception;
@@ -34,6 +35,7 @@ mod vm;
 
 pub use error::{Error, Fingerprint, Result, codes};
 pub use exception::Exception;
+pub use files::file_identity;
 pub use globals::Definition;
 pub use list::{ListEnd, ListItems};
 pub use monk_macros::builtins;

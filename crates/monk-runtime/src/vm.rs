@@ -1,6 +1,7 @@
 //! The machine: one heap, one set of globals, and one thread.
 
 use crate::builtin::Builtin;
+use crate::declarations::Declarations;
 use crate::exception::Exceptions;
 use crate::globals::Globals;
 use crate::heap::Heap;
@@ -73,6 +74,7 @@ pub struct Vm {
     pub(crate) load_path: Vec<PathBuf>,
     pub(crate) loading: Vec<PathBuf>,
     pub(crate) first_loaded: Option<PathBuf>,
+    pub(crate) declarations: RefCell<Declarations>,
     output: RefCell<Box<dyn Write>>,
     error_output: RefCell<Box<dyn Write>>,
     input: RefCell<Box<dyn Read>>,
@@ -100,6 +102,7 @@ impl Vm {
             load_path: options.load_path,
             loading: Vec::new(),
             first_loaded: None,
+            declarations: RefCell::default(),
             output: RefCell::new(options.output),
             error_output: RefCell::new(options.error_output),
             input: RefCell::new(options.input),
@@ -117,13 +120,7 @@ impl Vm {
 
     /// Evaluates the forms of `text` in turn, and gives the value of the last. None runs unless all can be read.
     pub fn eval_source(&mut self, name: &str, text: &[u8]) -> Result<Value> {
-        self.on_machine_stack(|vm| {
-            let mut last = Value::UNSPECIFIED;
-            for form in vm.read_source(name, text)? {
-                last = vm.call(vm.compile(&form, &[], &Environment::default(), &[], true)?, &[])?;
-            }
-            Ok(last)
-        })
+        self.on_machine_stack(|vm| vm.eval_forms(vm.read_source(name, text)?))
     }
 
     /// Evaluates data as code that sees only the globals.

@@ -4,7 +4,7 @@ mod code_file;
 
 use crate::cache::{forget, prepared};
 use code_file::CodeFile;
-use monk_runtime::{Error, Result, Vm, builtins, codes};
+use monk_runtime::{Error, Result, Vm, builtins, codes, file_identity};
 use monk_syntax::decode;
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
@@ -23,11 +23,6 @@ pub fn path_named(name: &[u8]) -> PathBuf {
 #[cfg(not(unix))]
 pub fn path_named(name: &[u8]) -> PathBuf {
     String::from_utf8_lossy(name).into_owned().into()
-}
-
-/// One path for a file, whichever way it is named.
-pub fn identity(path: PathBuf) -> PathBuf {
-    path.canonicalize().unwrap_or(path)
 }
 
 /// A file of lines, which is kept because rules consult it for each event.
@@ -65,11 +60,11 @@ impl TableFile {
 pub fn table_file(vm: &Vm, name: &[u8]) -> Result<Rc<TableFile>> {
     prepared(vm, name, || {
         let path = vm.find_file(name)?;
-        vm.read_file(&path).map(|bytes| TableFile::new(identity(path), &bytes))
+        vm.read_file(&path).map(|bytes| TableFile::new(file_identity(&path), &bytes))
     })
 }
 
-/// Has the file of that [`identity`] read again, if it is kept as a table.
+/// Has the file of that [`file_identity`] read again, if it is kept as a table.
 pub fn note_change(vm: &Vm, identity: &Path) {
     forget(vm, |table: &TableFile| table.identity.as_os_str() == identity.as_os_str());
 }

@@ -11,15 +11,16 @@ pub mod table {
 
     /// Evaluates the forms in a file. It is looked for in the current folder, beside the file that is being loaded,
     /// and along the load path.
-    #[builtin(name = "load", example(r#"(load "no/such/rules.monk")"#, raises = codes::CANNOT_OPEN))]
+    #[builtin(name = "load", declarative, example(r#"(load "no/such/rules.monk")"#, raises = codes::CANNOT_OPEN))]
     fn load(vm: &mut Vm, file: Value) -> Result<()> {
         let path = vm.find_file(text(vm, 0, file)?)?;
-        vm.load_file(&path).map(drop)
+        vm.load_file(&path)
     }
 
     /// Accepts the libraries named `stc_monk*.dll`, in any folder, and has nothing to load for them.
     /// No other library can be loaded.
-    #[builtin(name = "load-extension", example(r#"(load-extension "C:/bin/STC_MONKEXT.DLL") 'ready"#, gives = "ready"),
+    #[builtin(name = "load-extension", declarative,
+        example(r#"(load-extension "C:/bin/STC_MONKEXT.DLL") 'ready"#, gives = "ready"),
         example(r#"(load-extension "billing.dll")"#, raises = codes::CANNOT_OPEN),
         example(r#"(load-extension "stc_monkext")"#, raises = NOT_A_LIBRARY))]
     fn load_extension(library: &[u8]) -> Result<()> {

@@ -65,7 +65,7 @@ impl Engine {
 
     /// Evaluates the forms of a file.
     pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.run(|vm| vm.load_file(path.as_ref()).map(drop))
+        self.run(|vm| vm.load_file(path.as_ref()))
     }
 
     /// The typed IR of a file, which is not run. The text is for people, and changes between versions.

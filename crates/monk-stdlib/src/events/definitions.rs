@@ -79,7 +79,7 @@ pub mod table {
 
     /// The event definition that the list `nodes` describes, with its templates filled in from the global variables
     /// that they name. The file of a global template is loaded when it is first named.
-    #[builtin(name = "$resolve-event-definition", alias = "message-convert", alias = "event-convert",
+    #[builtin(name = "$resolve-event-definition", alias = "message-convert", alias = "event-convert", declarative,
         example(r#"(define code ($resolve-event-definition '(CE ON 1 1 und und und -1 (id ON 0 1 und und und -1))))
 (define result ($resolve-event-definition '(OBX ON 1 1 und und und -1 (test LTN 1 1 und code und und))))
 (define m ($make-event-map '(("|") ("^")) result "NA^Sodium"))

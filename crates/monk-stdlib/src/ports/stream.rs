@@ -5,8 +5,8 @@
 //!
 //! Invariant: a file's own position is at the end of `buffer`.
 
-use crate::files::{identity, note_change, path_named};
-use monk_runtime::{Error, Result, Vm, codes};
+use crate::files::{note_change, path_named};
+use monk_runtime::{Error, Result, Vm, codes, file_identity};
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
@@ -43,7 +43,7 @@ impl Stream {
             false => Ok(file),
         });
         let failure = |cause| Error::new(codes::CANNOT_OPEN, format!("cannot open \"{}\": {cause}", path.display()));
-        Ok(Stream::new(Device::File(file.map_err(failure)?, identity(path)), Vec::new()))
+        Ok(Stream::new(Device::File(file.map_err(failure)?, file_identity(&path)), Vec::new()))
     }
 
     /// A file counts as a whole block, so that the collector closes forgotten ones before descriptors run out.
