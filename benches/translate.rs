@@ -7,13 +7,14 @@
 //!
 //! Invariant: nothing is timed until it has given the right bytes.
 
+mod process;
 mod workloads;
 
+use process::output;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::process::Command;
 use workloads::{by_hand, generate};
 
 const PEER_ROUNDS: usize = 41;
@@ -44,16 +45,14 @@ const WORKLOADS: [Workload; 2] = [
 ];
 
 fn main() -> io::Result<()> {
-    let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
     if let [flag, name, input] = &arguments[..]
         && flag == PEER_FLAG
         && let Some(workload) = WORKLOADS.iter().find(|workload| workload.name == name)
     {
         return (workload.peer)(File::open(input)?);
     }
-    arguments.retain(|argument| !argument.starts_with('-'));
-    let is_wanted = |workload: &&Workload| arguments.is_empty() || arguments.iter().any(|name| name == workload.name);
-    WORKLOADS.iter().filter(is_wanted).try_for_each(measure)
+    WORKLOADS.iter().filter(|workload| process::is_wanted(workload.name)).try_for_each(measure)
 }
 
 fn measure(&Workload { name, events, generate, .. }: &Workload) -> io::Result<()> {
@@ -63,8 +62,8 @@ fn measure(&Workload { name, events, generate, .. }: &Workload) -> io::Result<()
 
     let example = root().join("examples").join(name);
     let monk = |jit: &str, rules: &Path| {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_monk"));
-        command.args(["translate", "--jit", jit, "--load-path"]).args([&example, rules, &input]);
+        let mut command = process::translate(jit);
+        command.arg("--load-path").args([&example, rules, &input]);
         command
     };
     let rules = example.join(format!("{name}.tsc"));
@@ -117,14 +116,6 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-fn output(command: &mut Command) -> io::Result<Vec<u8>> {
-    let output = command.stderr(Stdio::inherit()).output()?;
-    match output.status.success() {
-        true => Ok(output.stdout),
-        false => Err(io::Error::other(format!("{command:?}: {}", output.status))),
-    }
-}
-
 /// For each command, its nanoseconds in each round.
 fn time_per_event<const N: usize>(
     mut commands: [Command; N],
@@ -134,9 +125,7 @@ fn time_per_event<const N: usize>(
     let mut times = [const { Vec::new() }; N];
     for _ in 0..rounds {
         for (command, times) in commands.iter_mut().zip(&mut times) {
-            let start = Instant::now();
-            output(command.stdout(Stdio::null()))?;
-            times.push(start.elapsed().as_nanos() as f64 / events as f64);
+            times.push(process::time(command)?.as_nanos() as f64 / events as f64);
         }
     }
     Ok(times)

@@ -3,9 +3,13 @@
 mod encodings;
 mod examples;
 mod feeds;
+#[path = "../../benches/libraries/mod.rs"]
+mod generated_libraries;
 mod inputs;
+mod libraries;
 mod programs;
 mod rejects;
+mod resaved;
 mod sandbox;
 mod translate;
 #[path = "../../benches/workloads/mod.rs"]
