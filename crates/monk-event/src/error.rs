@@ -25,7 +25,7 @@ pub mod code {
     pub const BAD_OFFSET: u16 = 198;
 }
 
-const SHOWN_BYTES: usize = 12;
+pub(crate) const SHOWN_BYTES: usize = 12;
 
 pub type Result<T> = std::result::Result<T, EventError>;
 

@@ -63,7 +63,7 @@ pub(crate) struct Matcher<'a> {
     /// Whether streamed text is shared out as well as it can be, and never refused.
     pub lenient: bool,
     /// Whether the root ends with its last child, and does not keep what follows.
-    pub stops_early: bool,
+    stops_early: bool,
     /// Present on the second run over data that does not fit.
     diagnosis: Option<Box<Diagnosis>>,
     /// How many more ends of streamed nodes may be listed.
@@ -112,6 +112,15 @@ impl<'a> Matcher<'a> {
         if let (Some(diagnosis), Some(length)) = (&mut self.diagnosis, outer_path) {
             diagnosis.leave(length);
         }
+        outcome
+    }
+
+    /// Does `work`, whose failures are no cause of a mismatch.
+    #[inline(always)]
+    fn quietly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let diagnosis = self.diagnosis.take();
+        let outcome = work(self);
+        self.diagnosis = diagnosis;
         outcome
     }
 

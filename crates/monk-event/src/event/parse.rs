@@ -5,11 +5,10 @@ use std::ops::Range;
 use super::Event;
 use super::assemble::Assembler;
 use super::placement::{Link, Placement, Role};
-use crate::boundary::Extent;
 use crate::delimiters::Delimiters;
 use crate::error::{Cause, EventError, Result, Warning, code, excerpt};
-use crate::matcher::{Matcher, Scope, Start, Taken, Workspace};
-use crate::program::{After, Cursor};
+use crate::matcher::{Matcher, Scope, Workspace};
+use crate::program::Cursor;
 use crate::shape::Shape;
 use crate::tiers::ParserTiers;
 use crate::tree::{At, Node};
@@ -26,11 +25,7 @@ impl Event {
         // Cutting would go through all of `data` for each event in it.
         let (root, delimiters) = (self.plan.streamed()?.root.clone(), self.plan.delimiters_of(data)?);
         let (tiers, span) = (ParserTiers::interpreted(), 0..data.len().min(Cursor::LIMIT - 1));
-        let stops_early = root.boundary.extent == Extent::ChildrenAndRest && root.boundary.fence.is_none();
-        let attempt = |matcher: &mut Matcher, work: &mut Workspace| {
-            matcher.stops_early = stops_early;
-            take_root(matcher, &root, span.clone(), work)
-        };
+        let attempt = |matcher: &mut Matcher, work: &mut Workspace| matcher.take_root(&root, span.clone(), false, work);
         let mut matcher = Matcher::new(data, span.clone(), &delimiters, &tiers);
         let Some(taken) = attempt(&mut matcher, &mut self.work) else {
             return Err(refusal(matcher, &root, span.clone(), |matcher| _ = attempt(matcher, &mut self.work)));
@@ -113,12 +108,14 @@ impl Event {
         let Self { text, tiers, work, tree, placements, .. } = self;
         let mut matcher = Matcher::new(&text.items, event.clone(), delimiters, tiers);
         matcher.event_end = event_end;
-        let taken = take_root(&mut matcher, root, event.clone(), work).filter(|_| !matcher.exhausted);
+        let taken = matcher.take_root(root, event.clone(), true, work).filter(|_| !matcher.exhausted);
         if taken.is_none() || root.streamed_body().is_some() {
             tiers.count_event(matcher.ran_compiled);
         }
         let Some(taken) = taken else {
-            return Err(refusal(matcher, root, event.clone(), |matcher| _ = take_root(matcher, root, event, work)));
+            return Err(refusal(matcher, root, event.clone(), |matcher| {
+                _ = matcher.take_root(root, event, true, work)
+            }));
         };
         let scope = Scope::bounded(event.end, delimiters);
         let placement =
@@ -137,16 +134,6 @@ impl Event {
         };
         Ok(inside.or(Some(taken.next.position()..event.end).filter(|after| !after.is_empty())))
     }
-}
-
-fn take_root<'p>(
-    matcher: &mut Matcher,
-    root: &'p Shape,
-    span: Range<usize>,
-    work: &mut Workspace,
-) -> Option<Taken<'p>> {
-    let start = Start { at: Cursor::new(span.start, After::Start), first: true, base: span.start };
-    matcher.take(root, start, &Scope::bounded(span.end, matcher.delimiters), work, &mut |_| true)
 }
 
 #[cold]

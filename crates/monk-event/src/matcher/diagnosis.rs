@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use crate::boundary::Extent;
 use crate::delimiters::Delimiters;
-use crate::error::{Cause, EventError, code, excerpt};
+use crate::error::{Cause, EventError, SHOWN_BYTES, code, excerpt};
 use crate::fence::Source;
 use crate::program::Program;
 use crate::shape::{Body, Shape};
@@ -124,7 +124,8 @@ impl Diagnosis {
             [] => format!("the delimiter {}", excerpt(&text[found.start..=found.start])),
             bytes if is_short => {
                 let what = if found.end == self.event.end { "the event" } else { "its parent" };
-                format!("{}, then the end of {what} after {} of them", excerpt(bytes), bytes.len())
+                let count = if bytes.len() > SHOWN_BYTES { format!("{} bytes, ", bytes.len()) } else { String::new() };
+                format!("{count}{}, then the end of {what}", excerpt(bytes))
             }
             bytes => excerpt(bytes),
         };

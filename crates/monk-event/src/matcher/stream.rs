@@ -58,6 +58,11 @@ impl Questions for Stream<'_, '_> {
         let start = Start { at: Cursor(at), first: count == 0, ..self.start };
         let next = match alternative {
             _ if self.matcher.exhausted => None,
+            // That an optional node is missing is not worth telling.
+            0 if self.matcher.diagnosis.is_some() && count >= described.min && self.is_spent(at) => {
+                let quietly = |matcher: &mut Matcher| matcher.take(shape, start, self.scope, self.work, &mut |_| true);
+                self.matcher.quietly(quietly).map(|taken| taken.next)
+            }
             0 => self.matcher.within(self.program, state, |matcher| {
                 matcher.take(shape, start, self.scope, self.work, &mut |_| true).map(|taken| taken.next)
             }),
@@ -91,8 +96,8 @@ impl<'a> Input<'a> for Stream<'_, 'a> {
         4 * self.program.states.len() + 256
     }
 
-    fn has_room(&self, _at: u32, _count: u32) -> bool {
-        true
+    fn has_room(&self, at: u32, count: u32) -> bool {
+        count == 0 || Cursor(at).position() < self.scope.limit
     }
 
     fn advances(&self, from: u32, to: u32) -> bool {
@@ -164,7 +169,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Whether no data follows `at`, which is a mismatch if it does.
-    fn is_last(&mut self, at: Cursor, scope: &Scope) -> bool {
+    pub(super) fn is_last(&mut self, at: Cursor, scope: &Scope) -> bool {
         let is_last = self.lenient || self.ends_at(scope, at.position());
         if !is_last {
             self.note_at(at.position(), scope, || Expected::End);
@@ -187,9 +192,7 @@ impl<'a> Matcher<'a> {
         // A tag that fails on the first leaf may yet match the whole content.
         let mut undecided = shape.tests.first().filter(|_| !is_array && !self.is_blind_to(shape));
         if let Some(test) = undecided {
-            let diagnosis = self.diagnosis.take();
-            let matches = self.matches_first_leaf(test, shape, opening, inner);
-            self.diagnosis = diagnosis;
+            let matches = self.quietly(|this| this.matches_first_leaf(test, shape, opening, inner));
             if matches || test.at_start || test.pattern.match_at_start(&self.text[first..inner.limit]).is_none() {
                 if matches == test.is_inverted() {
                     self.note_at(first, inner, || Expected::Tag(test.clone()));
@@ -228,12 +231,12 @@ impl<'a> Matcher<'a> {
     /// The end of the data that follows the children of `body`. `None` if it lacks a required delimiter.
     fn pass_undefined(&mut self, body: &Body, mut at: Cursor, scope: &Scope, work: &mut Workspace) -> Option<usize> {
         if let Some(undefined) = body.undefined.as_deref() {
-            let diagnosis = self.diagnosis.take();
-            while let Some(taken) = self.take(undefined, Start { at, first: true, base: 0 }, scope, work, &mut |_| true)
-            {
+            let next = |this: &mut Self, at, work: &mut Workspace| {
+                this.take(undefined, Start { at, first: true, base: 0 }, scope, work, &mut |_| true)
+            };
+            while let Some(taken) = self.quietly(|this| next(this, at, work)) {
                 at = taken.next;
             }
-            self.diagnosis = diagnosis;
         }
         let end =
             if at.after() == After::End { at.position() } else { scope.end(self.text, at.position(), self.delimiters) };

@@ -53,6 +53,23 @@ impl Taken<'_> {
 }
 
 impl Matcher<'_> {
+    /// Matches `root` at the start of `span`. `takes_all` says that what follows it is the event's too.
+    pub fn take_root<'p>(
+        &mut self,
+        root: &'p Shape,
+        span: Range<usize>,
+        takes_all: bool,
+        work: &mut Workspace,
+    ) -> Option<Taken<'p>> {
+        self.stops_early =
+            !takes_all && root.boundary.extent == Extent::ChildrenAndRest && root.boundary.fence.is_none();
+        let start = Start { at: Cursor::new(span.start, After::Start), first: true, base: span.start };
+        let scope = Scope::bounded(span.end, self.delimiters);
+        let is_exact = takes_all && root.body.as_ref().is_some_and(|body| body.exact);
+        self.take(root, start, &scope, work, &mut |_| true)
+            .filter(|taken| !is_exact || self.is_last(taken.next, &scope))
+    }
+
     /// The first match of `shape` that `wanted` likes, given the cursor after it.
     pub fn take<'p>(
         &mut self,
@@ -136,16 +153,13 @@ impl Matcher<'_> {
 
     /// The piece of `shape` at the cursor, if it is empty.
     pub fn take_gap<'p>(&mut self, shape: &'p Shape, at: Cursor, scope: &Scope) -> Option<Taken<'p>> {
-        let diagnosis = self.diagnosis.take();
         let start = Start { at, first: true, base: 0 };
-        let taken = self.open(shape, start, scope).and_then(|opening| {
+        self.quietly(|this| {
+            let opening = this.open(shape, start, scope).filter(|opening| opening.ending == Ending::Separator)?;
             let first = opening.content.position();
-            let is_empty = self.ends_at(&scope.within(opening.ends, self.delimiters), first);
-            let is_gap = is_empty && opening.ending == Ending::Separator;
-            is_gap.then(|| self.close(shape, start, opening, Cursor::new(first, After::End), scope))?
-        });
-        self.diagnosis = diagnosis;
-        taken
+            let is_empty = this.ends_at(&scope.within(opening.ends, this.delimiters), first);
+            is_empty.then(|| this.close(shape, start, opening, Cursor::new(first, After::End), scope))?
+        })
     }
 
     #[inline]

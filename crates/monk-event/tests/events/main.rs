@@ -1,5 +1,8 @@
 //! Parsing, paths and writing, through the public interface.
 
+mod delimiters;
+mod fixed;
+
 use std::rc::Rc;
 
 use monk_event::{
@@ -29,13 +32,20 @@ struct Map(Event);
 impl Map {
     /// A map whose root, `m`, has `children`.
     fn new(delimiters: &str, children: &str) -> Map {
-        Map(Event::new(plan(delimiters, &format!("(m ON 1 1 . {children})")).unwrap(), ParserTiers::interpreted()))
+        Map::of(delimiters, &format!("(m ON 1 1 . {children})"))
+    }
+
+    fn of(delimiters: &str, root: &str) -> Map {
+        Map(Event::new(plan(delimiters, root).unwrap(), ParserTiers::interpreted()))
     }
 
     fn parsed(delimiters: &str, children: &str, data: &str) -> Map {
-        let mut map = Map::new(delimiters, children);
-        map.0.parse(data.as_bytes()).unwrap();
-        map
+        Map::new(delimiters, children).with(data)
+    }
+
+    fn with(mut self, data: &str) -> Map {
+        self.0.parse(data.as_bytes()).unwrap();
+        self
     }
 
     fn route(&self, path: &str) -> Result<(Route, Vec<usize>)> {
@@ -77,6 +87,11 @@ impl Map {
 
     fn text(&mut self) -> String {
         String::from_utf8_lossy(self.0.bytes().unwrap()).into()
+    }
+
+    /// Why `data` does not fit: the offset, the node, what was expected and what was found.
+    fn mismatch(&mut self, data: &str) -> String {
+        self.refusal(data).to_string().replace("data does not fit the definition at byte ", "")
     }
 
     fn refusal(&mut self, data: &str) -> EventError {
@@ -160,6 +175,49 @@ fn empty_places_are_owed_across_the_end_of_a_set() {
     assert_eq!(Map::new(LIST, children).put("z", "3").text(), ";;3");
     assert_eq!(Map::new(LIST, children).put("s", "1").put("z", "3").text(), "1;;3");
     assert_eq!(Map::parsed(LIST, children, "1").put("z", "3").text(), "1;;3");
+}
+
+#[test]
+fn all_rounds_of_a_set_read_as_they_were_parsed() {
+    let children = r#"(s OS 1 INF . (t OS 1 1 . (p ON 1 1 "P" und :) (q ON 0 1 . (x ON 1 1 .) (y ON 1 1 .))))"#;
+    assert_eq!(Map::parsed(LIST, children, "P;P;1/2").get("s"), "P;P;1/2");
+}
+
+#[test]
+fn the_tag_of_a_set_stops_at_an_array_delimiter() {
+    assert_eq!(Map::parsed(HL7, r#"(z ON 1 1 . (s OS 1 1 "K" und : (p ONA 1 INF .)))"#, "K~L").get("z.s.p[1]"), "L");
+}
+
+#[test]
+fn a_default_stands_in_for_only_the_first_repetition_of_the_first_child() {
+    assert_eq!(Map::new(HL7, r#"(z ON 1 1 "Z" "Z" : (p ON 3 3 und "0" :))"#).text(), "Z|0|0\r");
+}
+
+#[test]
+fn the_variety_of_ordered_children_is_bounded() {
+    let choice = r#"(((NofN (1 1))) s OS 1 INF . (p ON 0 1 "P" und :) (q ON 0 1 "Q" und :))"#;
+    assert_eq!(Map::parsed(HL7, choice, "P\rQ\rP\r").count("s"), 3);
+    let two = choice.replace("(1 1)", "(2 2)");
+    assert_eq!(
+        Map::new(HL7, &two).mismatch("P\r"),
+        "2: m.s expected at least 2 different children, found the end of the event"
+    );
+}
+
+#[test]
+fn modifiers_without_effect_are_named_once() {
+    let definition = define("((Co) m ON 1 1 . ((Co (Get f)) p ON 1 1 .))", &[]).unwrap();
+    assert_eq!(definition.warning().unwrap().to_string(), "these modifiers have no effect: Co, Get");
+}
+
+#[test]
+fn a_prefix_leaves_what_the_definition_does_not_take() {
+    let mut map = Map::new(HL7, r#"(H ON 1 1 "H" und :) (D ON 0 INF "D" und :)"#);
+    assert_eq!(map.0.parse_prefix(b"H|1\rD|2\rH|3\r"), Ok(8));
+    assert_eq!(map.text(), "H|1\rD|2\r");
+    assert_eq!(map.0.parse_prefix(b"D|2\r").unwrap_err().code(), code::MISMATCH);
+    let mut map = Map::of(LIST, "(m OF 1 1 . (body OF 1 1 und und und -2))");
+    assert_eq!((map.0.parse_prefix(b"12345"), map.get("body")), (Ok(3), "123".into()));
 }
 
 #[test]
