@@ -101,7 +101,7 @@ impl State {
     pub fn shortcut(&self) -> Option<Shortcut<'_>> {
         let shape = self.shape.as_deref().filter(|_| self.group.is_none())?;
         let (boundary, test) = (&shape.boundary, shape.tests.first());
-        match shape.capacity().filter(|_| boundary.is_bare() && shape.children().is_empty()) {
+        match shape.field_length() {
             Some(length) if test.is_none_or(|test| test.literals().is_some()) => {
                 Some(Shortcut::Field { offset: boundary.offset, length, test })
             }

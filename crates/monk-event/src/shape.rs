@@ -122,6 +122,12 @@ impl Shape {
         }
     }
 
+    /// Its length, if it is a fixed leaf with nothing around it. Most streamed nodes are.
+    #[inline]
+    pub(crate) fn field_length(&self) -> Option<u32> {
+        self.capacity().filter(|_| self.boundary.is_bare() && self.children().is_empty())
+    }
+
     /// The children that the definition gives it.
     #[inline]
     pub fn children(&self) -> &[Rc<Shape>] {

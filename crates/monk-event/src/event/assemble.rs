@@ -119,29 +119,24 @@ impl Assembler<'_, '_> {
             let (start, next) = (Start { at: cursor, first: entry.count == 0, base }, Cursor(entries[0].at));
             let position = (state.slot, entry.count as usize);
             match entry.action() {
+                Action::Take if let Some(length) = shape.field_length() => {
+                    let (at, span) = (self.make(family, position)?, next.position() - length as usize..next.position());
+                    self.tree[at] = Node::text(span.clone());
+                    self.record(family, position, Placement::new(Role::Node, span), next);
+                }
                 Action::Take => {
                     let taken = match shape.streamed_body() {
                         Some(_) => self.matcher.take(shape, start, scope, self.work, &mut |end| end == next),
                         None => self.matcher.locate(shape, start, scope),
                     };
-                    self.add(
-                        shape,
-                        taken.ok_or_else(EventError::too_ambiguous)?,
-                        position,
-                        program.level,
-                        scope,
-                        family,
-                    )?;
+                    let taken = taken.ok_or_else(EventError::too_ambiguous)?;
+                    self.add(shape, taken, position, program.level, scope, family)?;
                 }
                 Action::Gap => {
                     let taken = self.matcher.take_gap(shape, cursor, scope).expect("it was there before");
                     let (origin, to) = (taken.opening.origin as u32, next.position() as u32);
-                    self.record(
-                        family,
-                        position,
-                        Placement { origin, to, ..Placement::new(Role::Gap, taken.span()) },
-                        next,
-                    );
+                    let placement = Placement { origin, to, ..Placement::new(Role::Gap, taken.span()) };
+                    self.record(family, position, placement, next);
                 }
                 _ => {
                     let at = self.make(family, position)?;
@@ -211,13 +206,13 @@ impl Assembler<'_, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn make(&mut self, family: &Family, (slot, index): (usize, usize)) -> Result<At> {
         let slot = if family.are_elements { family.at } else { self.tree.make_child(family.at, slot)? };
         self.tree.make_repetition(slot, index)
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, family: &mut Family, (slot, index): (usize, usize), placement: Placement, next: Cursor) {
         let (slot, index, reached) = (slot as u32, index as u32, family.reached as u32);
         self.placements.push(&mut family.chain, Placement { slot, index, reached, ..placement });

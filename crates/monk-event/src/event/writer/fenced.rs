@@ -94,6 +94,21 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// What [`Self::fenced`] does for the usual child of a new record: one fixed leaf that has text. False for any other.
+    #[inline(always)]
+    pub(super) fn field(&mut self, shape: &Shape, slot: At, line: &mut Line) -> Result<bool> {
+        let node = self.event.tree[slot];
+        let is_next = shape.boundary.offset.is_none() && line.behind.is_none();
+        let is_single = node.is_present() && node.more == At::NONE && shape.min <= 1;
+        let Some(length) = shape.field_length().filter(|&length| is_next && is_single && node.length <= length) else {
+            return Ok(false);
+        };
+        self.copy(node.span())?;
+        self.pad((length - node.length) as usize)?;
+        (line.kept, line.separated) = (Some(self.event.output.used), self.event.output.used);
+        Ok(true)
+    }
+
     pub(super) fn fenced(&mut self, shape: &Shape, filling: Filling, turn: Turn, line: &mut Line) -> Result<()> {
         let is_place = matches!(filling, Filling::Place);
         if is_place && shape.distinctive {

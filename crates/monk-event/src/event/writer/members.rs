@@ -44,6 +44,7 @@ impl Writer<'_> {
                 line.go_to_end();
             }
             match self.event.listed.get(listed + number).copied() {
+                None if parsed.next.is_none() && self.field(shape, slot, line)? => {}
                 None => {
                     self.streamed_slot(body, (number, slot), turn.lead.filter(|_| number == 0), &mut parsed, line)?
                 }
