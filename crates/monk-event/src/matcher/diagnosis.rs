@@ -1,7 +1,7 @@
 //! Finds what to tell the user about data that does not fit.
 //!
 //! Backtracking fails in many places. The furthest is nearly always the real fault, and of the
-//! failures there the last, because optional nodes are tried before the required one behind them.
+//! failures there the last of a required node, because optional ones are tried before it.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -72,7 +72,9 @@ impl Expected {
 pub(super) struct Diagnosis {
     event: Range<usize>,
     path: Vec<Rc<str>>,
-    furthest: Failure,
+    furthest: Option<Failure>,
+    /// The start of the optional node that is being tried.
+    pub optional_at: Option<usize>,
 }
 
 struct Failure {
@@ -83,8 +85,7 @@ struct Failure {
 
 impl Diagnosis {
     pub fn new(root: &Shape, event: Range<usize>) -> Self {
-        let path = vec![root.name.clone()];
-        Self { furthest: Failure { found: event.clone(), path: path.clone(), expected: Expected::Piece }, event, path }
+        Self { event, path: vec![root.name.clone()], furthest: None, optional_at: None }
     }
 
     /// Makes `state` the current node, and gives what `leave` needs to undo that.
@@ -105,17 +106,24 @@ impl Diagnosis {
     }
 
     pub fn note(&mut self, found: Range<usize>, expected: Expected) {
-        let Failure { found: known, path, .. } = &self.furthest;
-        // That a node is missing says less than why it, or something in it, did not fit here.
-        let is_inside = path.len() > self.path.len() && path.starts_with(&self.path);
-        let says_less = is_inside && !matches!(expected, Expected::End | Expected::Variety(_));
-        if found.start > known.start || found.start == known.start && !says_less {
-            self.furthest = Failure { found, path: self.path.clone(), expected };
+        let says_more = |known: &Failure| {
+            // That a node is missing says less than why it, or something in it, did not fit here.
+            let is_inside = known.path.len() > self.path.len() && known.path.starts_with(&self.path);
+            let says_less = is_inside && !matches!(expected, Expected::End | Expected::Variety(_));
+            let is_optional = self.optional_at == Some(found.start);
+            found.start > known.found.start || found.start == known.found.start && !says_less && !is_optional
+        };
+        if self.furthest.as_ref().is_none_or(says_more) {
+            self.furthest = Some(Failure { found, path: self.path.clone(), expected });
         }
     }
 
     pub fn into_error(self, text: &[u8], delimiters: &Delimiters) -> EventError {
-        let Failure { found, path, expected } = self.furthest;
+        let Failure { found, path, expected } = self.furthest.unwrap_or_else(|| Failure {
+            found: self.event.clone(),
+            path: self.path,
+            expected: Expected::Piece,
+        });
         let (is_short, expected) = (matches!(expected, Expected::Bytes(_)), expected.describe(delimiters));
         let offset = found.start - self.event.start;
         let found = match &text[found.clone()] {

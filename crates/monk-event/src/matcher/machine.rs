@@ -170,15 +170,30 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
     }
 
     fn take(&mut self, index: usize, alternative: u32) -> Goto {
-        let Some(next) = self.input.take(index, self.at, self.registers[index].count, alternative) else {
-            return Goto::Stop(index);
+        let count = self.registers[index].count;
+        let next = match self.input.matcher().diagnosis.is_some() && !self.is_short(index) {
+            true => self.take_optional(index, alternative),
+            false => self.input.take(index, self.at, count, alternative),
         };
+        let Some(next) = next else { return Goto::Stop(index) };
         if self.program.states[index].group.is_some() {
             return self.open(index);
         }
         self.push(index, Action::Take, alternative);
         self.at = next;
         self.repeat(index)
+    }
+
+    #[cold]
+    fn take_optional(&mut self, index: usize, alternative: u32) -> Option<u32> {
+        let mut start = Some(self.input.found(self.at).start);
+        let mut swap = |input: &mut I| {
+            input.matcher().diagnosis.iter_mut().for_each(|it| std::mem::swap(&mut it.optional_at, &mut start))
+        };
+        swap(self.input);
+        let next = self.input.take(index, self.at, self.registers[index].count, alternative);
+        swap(self.input);
+        next
     }
 
     fn open(&mut self, index: usize) -> Goto {

@@ -15,6 +15,9 @@ use crate::program::{After, Cursor, Entry, Program};
 use crate::shape::{Body, Shape};
 use crate::tiers::Ground;
 
+/// A search for a begin delimiter that fails after more bytes than this is remembered.
+const LONG_SEARCH: usize = 1024;
+
 /// Says whether the children may stop at a cursor, given how many repetitions they come to.
 type Closer<'m, 'a> = &'m mut dyn FnMut(&mut Matcher<'a>, &mut Workspace, Cursor, usize) -> bool;
 
@@ -29,9 +32,25 @@ struct Stream<'m, 'a> {
     closer: Closer<'m, 'a>,
     /// For a state, a cursor and whether it is the first repetition, all the cursors that can follow.
     ends: FxHashMap<(usize, u32, bool), Vec<Cursor>>,
+    /// States, each with a long span that lacks its begin delimiter. Searching it at each sibling would be quadratic.
+    barren: Vec<(usize, Range<usize>)>,
 }
 
 impl Stream<'_, '_> {
+    #[inline]
+    fn first_end(&mut self, state: usize, shape: &Shape, start: Start) -> Option<Cursor> {
+        let take = |matcher: &mut Matcher| matcher.take(shape, start, self.scope, self.work, &mut |_| true);
+        let taken = self.matcher.within(self.program, state, take);
+        if taken.is_none()
+            && let Some(span) = self.matcher.lacks_begin(shape, start.at.position(), self.scope)
+            && span.len() > LONG_SEARCH
+        {
+            self.barren.retain(|(known, _)| *known != state);
+            self.barren.push((state, span));
+        }
+        taken.map(|taken| taken.next)
+    }
+
     #[cold]
     fn later_end(&mut self, state: usize, shape: &Shape, start: Start, alternative: u32) -> Option<Cursor> {
         let Self { matcher, scope, work, ends, .. } = self;
@@ -58,14 +77,8 @@ impl Questions for Stream<'_, '_> {
         let start = Start { at: Cursor(at), first: count == 0, ..self.start };
         let next = match alternative {
             _ if self.matcher.exhausted => None,
-            // That an optional node is missing is not worth telling.
-            0 if self.matcher.diagnosis.is_some() && count >= described.min && self.is_spent(at) => {
-                let quietly = |matcher: &mut Matcher| matcher.take(shape, start, self.scope, self.work, &mut |_| true);
-                self.matcher.quietly(quietly).map(|taken| taken.next)
-            }
-            0 => self.matcher.within(self.program, state, |matcher| {
-                matcher.take(shape, start, self.scope, self.work, &mut |_| true).map(|taken| taken.next)
-            }),
+            0 if self.barren.iter().any(|(known, span)| *known == state && span.contains(&start.at.position())) => None,
+            0 => self.first_end(state, shape, start),
             _ => self.later_end(state, shape, start, alternative),
         };
         next.map(|next| next.0)
@@ -144,8 +157,8 @@ impl<'a> Matcher<'a> {
         let (program, mut trail) = (body.split_program(), work.trails.pop().unwrap_or_default());
         let (code, lenient) = (self.code(program), self.lenient);
         let start = Start { at: opening.content, first: true, base: opening.base };
-        let ends = FxHashMap::default();
-        let mut stream = Stream { matcher: self, body, program, start, scope, work, closer, ends };
+        let (ends, barren) = Default::default();
+        let mut stream = Stream { matcher: self, body, program, start, scope, work, closer, ends, barren };
         let ground = Ground::Bytes { start: start.at, base: start.base, limit: scope.limit };
         let fits = match lenient {
             true => Machine::new(&mut stream, program, &mut trail, Rigour::Lenient).run(),

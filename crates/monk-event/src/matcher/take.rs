@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::diagnosis::Expected;
 use super::{Matcher, Scope, Workspace};
-use crate::boundary::Extent;
+use crate::boundary::{Boundary, Extent};
 use crate::definition::Form;
 use crate::fence::{Ending, Fence, Pair, Source};
 use crate::program::{After, Cursor};
@@ -199,7 +199,7 @@ impl Matcher<'_> {
                 Cursor::new(base, if boundary.is_transparent() || after == After::End { after } else { After::Start });
             return Some(Opening { origin, base, content, ends: &[], ending: Ending::Separator, is_promised: true });
         };
-        let Some((pair, base, width)) = self.find_begin(fence, base, boundary.yields, scope) else {
+        let Ok((pair, base, width)) = self.find_begin(fence, base, boundary.yields, scope) else {
             self.note_at(base, scope, || Expected::of(shape));
             return None;
         };
@@ -216,7 +216,15 @@ impl Matcher<'_> {
         })
     }
 
-    /// The pair that a node at `position` has, with the place and length of its begin delimiter.
+    /// The span from `position` on that was searched in vain, if a begin delimiter of `shape` is not to be found.
+    pub(super) fn lacks_begin(&self, shape: &Shape, position: usize, scope: &Scope) -> Option<Range<usize>> {
+        let Boundary { offset: None, scavenger: None, fence: Some(fence), yields, .. } = &shape.boundary else {
+            return None;
+        };
+        self.find_begin(fence, position, *yields, scope).err().map(|end| position..end)
+    }
+
+    /// The pair that a node at `position` has, with the place and length of its begin delimiter, or where the search ended.
     #[inline]
     fn find_begin<'p>(
         &self,
@@ -224,20 +232,20 @@ impl Matcher<'_> {
         mut position: usize,
         yields: bool,
         scope: &Scope,
-    ) -> Option<(&'p Pair, usize, usize)> {
+    ) -> Result<(&'p Pair, usize, usize), usize> {
         loop {
             let rest = &self.text[position..scope.limit];
             let here =
                 fence.pairs.iter().filter_map(|pair| Some((pair, self.delimiters.longest_at(&pair.begins, rest)?)));
             let longest = here.min_by_key(|&(_, width)| std::cmp::Reverse(width));
             if let Some((pair, width)) = longest.filter(|_| !(yields && self.ends_at(scope, position))) {
-                return Some((pair, position, width));
+                return Ok((pair, position, width));
             }
             if let Some(pair) = fence.pairs.iter().find(|pair| pair.begins.is_empty()) {
-                return Some((pair, position, 0));
+                return Ok((pair, position, 0));
             }
             if fence.attributes.begin_anchored || self.ends_at(scope, position) {
-                return None;
+                return Err(position);
             }
             position = scope.limit.min(position + 1 + usize::from(self.delimiters.escapes(rest)));
         }

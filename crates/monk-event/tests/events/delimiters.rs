@@ -41,6 +41,12 @@ fn a_node_with_its_own_delimiters_needs_no_level() {
 }
 
 #[test]
+fn a_member_that_is_absent_from_a_long_group_is_searched_for_once() {
+    let children = r#"(s AS 1 1 . (((Bd "{" Ed "}")) rare ON 0 INF .) (p ON 0 INF .))"#;
+    assert_eq!(Map::parsed(r#"((("<" ">")))"#, children, &"<a>".repeat(20_000)).count("s.p"), 20_000);
+}
+
+#[test]
 fn an_anchored_end_follows_the_last_child() {
     let mut map = Map::new(r#"((";" endanchored) (","))"#, "(p ON 1 1 . (x ON 1 1 .))");
     assert_eq!(map.mismatch("1,2"), r#"2: m.p expected no more data, found "2""#);

@@ -140,6 +140,13 @@ fn a_mismatch_says_how_many_bytes_there_are() {
 }
 
 #[test]
+fn a_mismatch_blames_the_required_record() {
+    let group = r#"(g OF 1 1 # 0 (d OF 0 INF "D" und und 2) (e OF 0 INF "E" und und 2))"#;
+    let mut map = record("-1", &format!(r#"{group} (t OF 1 1 "T" und und 1)"#));
+    assert_eq!(map.mismatch("D1D2X"), r#"4: m.t expected the tag "T", found "X""#);
+}
+
+#[test]
 fn ambiguous_fields_fail_without_trying_every_way() {
     let mut map = record("-1", r#"(g OF 1 INF # 0 (x OF 1 INF # 1) (y OF 0 1 # 1)) (end OF 1 1 "END" und und 3)"#);
     assert_eq!(map.mismatch(&"x".repeat(300)), r#"300: m.end expected the tag "END", found the end of the event"#);
