@@ -7,6 +7,7 @@ mod feeds;
 mod generated_libraries;
 mod inputs;
 mod libraries;
+mod losses;
 mod programs;
 mod rejects;
 mod resaved;

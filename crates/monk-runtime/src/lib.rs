@@ -35,7 +35,7 @@ mod vm;
 
 pub use error::{Error, Fingerprint, Result, codes};
 pub use exception::Exception;
-pub use files::file_identity;
+pub use files::{file_identity, path_from_bytes};
 pub use globals::Definition;
 pub use list::{ListEnd, ListItems};
 pub use monk_macros::builtins;

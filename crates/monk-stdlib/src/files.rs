@@ -4,7 +4,7 @@ mod code_file;
 
 use crate::cache::{forget, prepared};
 use code_file::CodeFile;
-use monk_runtime::{Error, Result, Vm, builtins, codes, file_identity};
+use monk_runtime::{Error, Result, Vm, builtins, codes, file_identity, path_from_bytes};
 use monk_syntax::decode;
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
@@ -14,16 +14,6 @@ use std::rc::Rc;
 const NOT_IN_FILE: u16 = 63;
 const EMPTY_NOT_IN_FILE: u16 = 104;
 const DOS_END_OF_FILE: &[u8] = b"\x1A";
-
-#[cfg(unix)]
-pub fn path_named(name: &[u8]) -> PathBuf {
-    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into()
-}
-
-#[cfg(not(unix))]
-pub fn path_named(name: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(name).into_owned().into()
-}
 
 /// A file of lines, which is kept because rules consult it for each event.
 pub struct TableFile {
@@ -84,7 +74,7 @@ pub mod table {
     /// Whether there is a file or folder of that `name`.
     #[builtin(name = "file-exists?", example(with_file!("here", "", r#"(map file-exists? '("here" "gone"))"#), gives = "(#t #f)"))]
     fn exists(name: &[u8]) -> bool {
-        path_named(name).exists()
+        path_from_bytes(name).exists()
     }
 
     /// Whether `file`, which is found as by `load`, now holds exactly the bytes of `source`.

@@ -1,7 +1,7 @@
 //! How an engine is set up.
 
 use monk_runtime::JitMode;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::PathBuf;
 
 /// When Monk code and event parsers become native code. Results and errors are the same in every mode.
@@ -47,6 +47,12 @@ impl Options {
     /// Sends what programs display to `output`. It is flushed after each file or text that is evaluated.
     pub fn output(mut self, output: impl Write + 'static) -> Self {
         self.0.output = Box::new(output);
+        self
+    }
+
+    /// Gives programs `input` as their standard input port, in place of the process's.
+    pub fn input(mut self, input: impl Read + 'static) -> Self {
+        self.0.input = Box::new(input);
         self
     }
 

@@ -119,7 +119,8 @@ impl Assembler<'_, '_> {
             let (start, next) = (Start { at: cursor, first: entry.count == 0, base }, Cursor(entries[0].at));
             let position = (state.slot, entry.count as usize);
             match entry.action() {
-                Action::Take if let Some(length) = shape.field_length() => {
+                // Written text may be too short for its last field.
+                Action::Take if let Some(length) = shape.field_length().filter(|_| !self.matcher.lenient) => {
                     let (at, span) = (self.make(family, position)?, next.position() - length as usize..next.position());
                     self.tree[at] = Node::text(span.clone());
                     self.record(family, position, Placement::new(Role::Node, span), next);

@@ -75,7 +75,7 @@ impl Join<'_> {
             let &[only] = self.tree.slots(block) else { return None };
             (body, block) = (only.is_built().then_some(set)?, only.children);
         }
-        let separators = self.separators[body.level].filter(|_| body.facts.positional_from.is_some())?;
+        let separators = body.facts.positional_from.and_then(|_| self.separators[body.level])?;
         let slots = self.tree.slots(block);
         if self.tree.block(block).origin != Origin::Position {
             return None;

@@ -48,6 +48,11 @@ fn the_rest_of_a_line_ends_with_it() {
 }
 
 #[test]
+fn fixed_nodes_need_no_level() {
+    assert_eq!(Map::new(r#"((";"))"#, "(p ON 1 1 . (x OF 1 1 und und und 2))").put("p.x", "a").get("p"), "a ");
+}
+
+#[test]
 fn delimited_nodes_lie_inside_fixed_ones() {
     let mut map = record("-1", "(f OF 1 1 # 5 (p ON 1 INF .)) (z OF 1 1 # 2)").with("a;b;c;d");
     assert_eq!((map.count("f.p"), map.get("f.p[2] z")), (3, "c ;d".into()));

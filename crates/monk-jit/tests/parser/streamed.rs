@@ -174,7 +174,8 @@ fn any_write_to_any_kind_of_node_can_be_read_and_written_out() {
                 assert!(event.read(&route, &indices).unwrap().ends_with(text.as_bytes()), "{context}");
                 kept += 1;
             }
-            assert!(event.bytes().is_ok(), "{context}");
+            let other = access::random_route(&mut rng, &plan);
+            assert!(event.read(&other, &[0; 16]).is_ok() && event.bytes().is_ok(), "{context}");
         }
     }
     assert!(kept > 3000, "only {kept} writes");

@@ -5,8 +5,8 @@
 //!
 //! Invariant: a file's own position is at the end of `buffer`.
 
-use crate::files::{note_change, path_named};
-use monk_runtime::{Error, Result, Vm, codes, file_identity};
+use crate::files::note_change;
+use monk_runtime::{Error, Result, Vm, codes, file_identity, path_from_bytes};
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
@@ -37,7 +37,7 @@ impl Stream {
     }
 
     pub fn open(name: &[u8], options: &OpenOptions) -> Result<Stream> {
-        let path = path_named(name);
+        let path = path_from_bytes(name);
         let file = options.open(&path).and_then(|file| match file.metadata()?.is_dir() {
             true => Err(ErrorKind::IsADirectory.into()),
             false => Ok(file),

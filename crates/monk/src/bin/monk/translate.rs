@@ -57,7 +57,9 @@ pub fn run(arguments: &Translate) -> Result<(), Failure> {
 
 fn load(arguments: &Translate) -> Result<Rules, Failure> {
     // What rules display is a message, and must not land among the results.
-    let engine = Engine::new(arguments.engine.options().strict(arguments.strict).output(Console));
+    // Rules that read standard input would take bytes from the feed.
+    let options = arguments.engine.options().strict(arguments.strict).input(std::io::empty());
+    let engine = Engine::new(options.output(Console));
     let loaded = match &arguments.entry {
         Some(entry) => Rules::load_with_entry(engine, &arguments.rules, entry),
         None => Rules::load(engine, &arguments.rules),
