@@ -28,21 +28,37 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
-#[test]
-fn parsing_changing_and_writing_allocate_nothing_once_warm() {
-    let source = br#"(("\r" endofrec) (1) ("~" array) ("^"))
-        (m ON 1 1 und und und -1
-          (s AS 1 1 und und und -1 (P ON 0 INF "P" "P" und -1) (Q ON 1 1 "Q" "Q" und -1)))"#;
-    let data = read_all(source, Sources::default().add("test", source).0).unwrap();
+/// Parses `input`, appends to the node at `path`, and writes the event out, until it is warm and then twice more.
+fn check(source: &str, path: &[usize], input: &str, output: &str) {
+    let data = read_all(source.as_bytes(), Sources::default().add("test", source.as_bytes()).0).unwrap();
     let plan = Plan::new(&Definition::new(&data[1], &[]).unwrap(), &DelimiterList::new(&data[0]).unwrap()).unwrap();
-    let route = plan.route(&[0, 0, 1, 1, 2].map(|slot| Step { key: Key::Position(slot), indexed: false })).unwrap();
+    let steps: Vec<_> = path.iter().map(|&slot| Step { key: Key::Position(slot), indexed: false }).collect();
+    let route = plan.route(&steps).unwrap();
     let mut event = Event::new(plan, ParserTiers::interpreted());
     let mut translate = || {
-        event.parse(b"P|1\rQ|a^b~c\rP|2\r").unwrap();
+        event.parse(input.as_bytes()).unwrap();
         event.append(&route, &[], b"z").unwrap();
-        assert_eq!(event.bytes().unwrap(), b"P|1\rQ|a^b^z~c\rP|2\r");
+        assert_eq!(event.bytes().unwrap(), output.as_bytes());
         ALLOCATIONS.get()
     };
+    translate();
     let warm = translate();
     assert_eq!([translate(), translate()], [warm; 2]);
+}
+
+#[test]
+fn cut_nodes_allocate_nothing_once_warm() {
+    let source = r#"(("\r" endofrec) (1) ("~" array) ("^"))
+        (m ON 1 1 und und und -1
+          (s AS 1 1 und und und -1 (P ON 0 INF "P" "P" und -1) (Q ON 1 1 "Q" "Q" und -1)))"#;
+    check(source, &[0, 0, 1, 1, 2], "P|1\rQ|a^b~c\rP|2\r", "P|1\rQ|a^b^z~c\rP|2\r");
+}
+
+#[test]
+fn streamed_nodes_allocate_nothing_once_warm() {
+    let source = r#"(("\n" endofrec))
+        (m AN 1 1 und und und -1
+          (P ON 0 INF "P" und und -1 (kind OF 1 1 und und und 1) (rest OF 1 1 und und und -1))
+          (Q ON 1 1 "Q" und und -1 (kind OF 1 1 und und und 1)))"#;
+    check(source, &[0, 0, 1], "P1\nQ\nP2\n", "P1z\nQ\nP2\n");
 }
