@@ -1,6 +1,7 @@
 //! Measures what a large template library costs `monk translate`. `cargo bench -- NAME` runs one shape.
 //!
-//! A time is that of a whole process, which loads the library and translates a small feed.
+//! A time is that of a whole process: one that loads the library and makes an event map of it, and one that also
+//! translates a small feed.
 //!
 //! Invariant: nothing is timed until it has given the right bytes.
 
@@ -11,7 +12,6 @@ use libraries::{FEED, LEAST_NODES, RULES, SHAPES, Shape};
 use std::fs;
 use std::io::{self, Read};
 use std::process::{Command, Stdio};
-use std::time::Duration;
 
 /// Enough for `auto` to find a parser hot.
 const EVENTS: usize = 1500;
@@ -30,12 +30,18 @@ fn measure(&Shape { name, framing, generate }: &Shape) -> io::Result<()> {
     let sources = || job.files.iter().filter(|(file, _)| file.ends_with(".ssc"));
     let bytes: usize = sources().map(|(_, text)| text.len()).sum();
     println!("\n{name}: {} nodes from {bytes} bytes in {} files, {EVENTS} events", job.nodes, sources().count());
-    println!("  {:<14}{:>18}{:>12}{:>20}", "", format!("ms, best of {ROUNDS}"), "peak MB", "compiled parsers");
+    let heading = format!("best of {ROUNDS}");
+    println!("  {heading:<14}{:>12}{:>16}{:>10}{:>19}", "load, ms", "with feed, ms", "peak MB", "compiled parsers");
 
     for jit in ["auto", "always"] {
-        let monk = || {
+        let load = || {
             let mut command = process::translate(jit);
-            command.args([RULES, FEED, "--framing", framing]).current_dir(&folder);
+            command.args([RULES, "--framing", framing]).current_dir(&folder).stdin(Stdio::null());
+            command
+        };
+        let monk = || {
+            let mut command = load();
+            command.arg(FEED);
             command
         };
         if process::output(monk().args(["--stats-json", "stats.json"]))? != job.expected.as_bytes() {
@@ -43,11 +49,15 @@ fn measure(&Shape { name, framing, generate }: &Shape) -> io::Result<()> {
         }
         let stats: serde_json::Value = serde_json::from_slice(&fs::read(folder.path().join("stats.json"))?)?;
         let parsers = stats["compiled_parsers"].to_string();
-        let best = (0..ROUNDS).try_fold(Duration::MAX, |best, _| process::time(&mut monk()).map(|t| t.min(best)))?;
+        let (loading, all) = (best_milliseconds(load())?, best_milliseconds(monk())?);
         let megabytes = peak_bytes(monk(), job.expected.len())? as f64 / 1e6;
-        println!("  --jit {jit:<8}{:>18}{megabytes:>12.1}{parsers:>20}", best.as_millis());
+        println!("  --jit {jit:<8}{loading:>12}{all:>16}{megabytes:>10.1}{parsers:>19}");
     }
     Ok(())
+}
+
+fn best_milliseconds(mut command: Command) -> io::Result<u128> {
+    (0..ROUNDS).try_fold(u128::MAX, |best, _| Ok(best.min(process::time(&mut command)?.as_millis())))
 }
 
 /// The most resident memory that `command` has had when it has written `output_length` bytes. Linux tells that only
