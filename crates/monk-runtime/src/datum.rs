@@ -76,6 +76,7 @@ impl Conversion<'_> {
         let mut walk = vm.items(list);
         let items: Vec<Value> = walk.by_ref().collect();
         if let ([head, quoted], ListEnd::Proper) = (&*items, walk.end())
+            && self.keeps_identity
             && *head == vm.symbol("quote").into()
             && quoted.is_on_heap()
             && self.stays_whole(*quoted)
@@ -84,8 +85,11 @@ impl Conversion<'_> {
             return Ok(Datum::new(Kind::List(parts.into()), span));
         }
         let was_in_template = self.is_in_template;
-        self.is_in_template |= items.first() == Some(&vm.symbol("quasiquote").into());
-        let data = items.into_iter().map(|item| self.datum(item, depth + 1)).collect::<Result<Vec<_>>>()?;
+        self.is_in_template |= self.keeps_identity && items.first() == Some(&vm.symbol("quasiquote").into());
+        let mut data = Vec::with_capacity(items.len());
+        for item in items {
+            data.push(self.datum(item, depth + 1)?);
+        }
         self.is_in_template = was_in_template;
         match walk.end() {
             ListEnd::Proper => Ok(Datum::new(Kind::List(data.into()), span)),

@@ -12,11 +12,15 @@ use crate::{Error, Result, Value, Vm, codes, file_identity};
 use monk_ir::Environment;
 use monk_syntax::{Datum, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 /// The names that a file searched for, and the files that it found.
 type Searches = Vec<(Box<[u8]>, PathBuf)>;
+
+/// Those of the files that are being loaded, on which a search depends.
+type Folders = Vec<PathBuf>;
 
 #[derive(Default)]
 pub(crate) struct Declarations {
@@ -29,20 +33,16 @@ pub(crate) struct Declarations {
     loaded: FxHashMap<PathBuf, Rc<Searches>>,
     /// Those of the innermost file that is being loaded.
     searches: Searches,
-    /// Files that are known to find the same files again when they search beside these folders.
-    checked: FxHashSet<(PathBuf, Vec<PathBuf>)>,
+    /// Files in `loaded` that are known to find the same files again when they search beside these folders.
+    checked: FxHashSet<(PathBuf, Folders)>,
+    /// What each name leads to, which is slow to find if its letter case is wrong.
+    found: FxHashMap<(Box<[u8]>, Folders), PathBuf>,
 }
 
 impl Declarations {
     pub fn note_read(&mut self, name: &Rc<str>) {
         if self.is_running {
             self.globals.entry(name.clone()).or_default();
-        }
-    }
-
-    pub fn note_search(&mut self, name: &[u8], found: &Path) {
-        if self.is_running {
-            self.searches.push((name.into(), found.to_owned()));
         }
     }
 
@@ -116,6 +116,27 @@ impl Vm {
         builtin.is_some_and(|id| self.builtin(id).is_declarative) && arguments.iter().all(is_constant)
     }
 
+    fn loading_folders(&self) -> Folders {
+        let mut folders: Vec<&Path> = self.loading.iter().filter_map(|file| file.parent()).collect();
+        folders.dedup_by_key(|folder| folder.as_os_str());
+        folders.into_iter().map(Path::to_owned).collect()
+    }
+
+    /// Looks in the current folder, beside the files that are being loaded and the first that was, and along
+    /// the load path. Rules written on Windows may spell a name in another case, with backslashes or with a drive.
+    pub fn find_file(&self, name: &[u8]) -> Result<PathBuf> {
+        let mut declarations = self.declarations.borrow_mut();
+        if !declarations.is_running {
+            return self.search(name);
+        }
+        let found = match declarations.found.entry((name.into(), self.loading_folders())) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(room) => room.insert(self.search(name)?).clone(),
+        };
+        declarations.searches.push((name.into(), found.clone()));
+        Ok(found)
+    }
+
     /// Calls `load` for the file at `path`, unless that would change nothing.
     pub(crate) fn load_if_needed(&mut self, path: &Path, load: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
         if !self.declarations.get_mut().is_running {
@@ -128,6 +149,10 @@ impl Vm {
     }
 
     fn load_and_remember(&mut self, path: &Path, load: impl FnOnce(&mut Vm) -> Result<()>) -> Result<()> {
+        let route = (path.to_owned(), self.loading_folders());
+        if self.declarations.get_mut().checked.contains(&route) {
+            return Ok(());
+        }
         let identity = file_identity(path);
         if self.declarations.get_mut().loaded.contains_key(&identity) {
             if self.finds_the_same_files(path) {
@@ -140,6 +165,7 @@ impl Vm {
         let declarations = self.declarations.get_mut();
         if declarations.era == era {
             declarations.loaded.insert(identity, Rc::new(std::mem::take(&mut declarations.searches)));
+            declarations.checked.insert(route);
         }
         Ok(())
     }
@@ -147,18 +173,17 @@ impl Vm {
     /// Whether the file at `path`, and all that it loaded, would find what they found before. That depends on the
     /// folders of the files that load it.
     fn finds_the_same_files(&mut self, path: &Path) -> bool {
-        let mut folders: Vec<_> = self.loading.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
-        folders.dedup();
         // Templates may name each other's files in a circle, under ever longer paths.
         if self.loading.len() >= MOST_NESTED_FILES {
             return false;
         }
+        let route = (path.to_owned(), self.loading_folders());
         let declarations = self.declarations.get_mut();
-        if !declarations.checked.insert((path.to_owned(), folders)) {
-            return true;
-        }
         // A file that was found and not loaded has searched for nothing.
         let Some(searches) = declarations.loaded.get(&file_identity(path)).cloned() else { return true };
+        if !declarations.checked.insert(route) {
+            return true;
+        }
         self.loading.push(path.to_owned());
         let is_same = searches.iter().all(|(name, before)| {
             let Ok(now) = self.search(name) else { return false };

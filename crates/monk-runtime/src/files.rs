@@ -58,12 +58,7 @@ fn cannot_open(path: &Path, reason: impl std::fmt::Display) -> Error {
 }
 
 impl Vm {
-    /// Looks in the current folder, beside the files that are being loaded and the first that was, and along
-    /// the load path. Rules written on Windows may spell a name in another case, with backslashes or with a drive.
-    pub fn find_file(&self, name: &[u8]) -> Result<PathBuf> {
-        self.search(name).inspect(|found| self.declarations.borrow_mut().note_search(name, found))
-    }
-
+    /// As [`Self::find_file`], always asking the file system.
     pub(crate) fn search(&self, name: &[u8]) -> Result<PathBuf> {
         let beside = self.loading.iter().rev().chain(&self.first_loaded).filter_map(|file| file.parent());
         let along = self.load_path.iter().map(PathBuf::as_path);

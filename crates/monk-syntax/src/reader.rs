@@ -2,6 +2,7 @@
 
 use crate::text::{read_char, read_string};
 use crate::{Datum, Kind, Number, PathLiteral, SourceId, Span, SyntaxError, code, name_from_bytes, parse_number};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// How deep data may nest. Later stages recurse over data and rely on this bound.
@@ -9,7 +10,7 @@ pub const MAX_NESTING: usize = 1000;
 
 /// Reads every datum of `text`.
 pub fn read_all(text: &[u8], source: SourceId) -> Result<Vec<Datum>, SyntaxError> {
-    let mut reader = Reader { text, source, at: 0 };
+    let mut reader = Reader { text, source, at: 0, symbols: FxHashMap::default() };
     if u32::try_from(text.len()).is_err() {
         return Err(reader.error(0, "source is larger than 4 GiB"));
     }
@@ -81,6 +82,8 @@ struct Reader<'a> {
     text: &'a [u8],
     source: SourceId,
     at: usize,
+    /// A definition repeats a few words, such as `und`, many thousands of times.
+    symbols: FxHashMap<&'a [u8], Rc<str>>,
 }
 
 /// 0x1A is the end-of-file mark that DOS editors leave, and nulls pad files that were saved in blocks.
@@ -196,7 +199,7 @@ impl<'a> Reader<'a> {
             // `%` also starts identifiers, and no partial path holds a second one.
             ([b'%', rest @ ..], _) if rest.contains(&b'%') => Kind::Symbol(name()),
             ([b'~' | b'%', _, ..], _) => Kind::Path(Rc::new(PathLiteral::parse(&name(), self.span(start))?)),
-            _ => Kind::Symbol(name()),
+            _ => Kind::Symbol(self.symbols.entry(word).or_insert_with(name).clone()),
         }))
     }
 }
