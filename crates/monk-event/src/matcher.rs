@@ -7,6 +7,8 @@
 
 mod cut;
 mod diagnosis;
+mod first_leaf;
+mod input;
 mod machine;
 mod scope;
 mod stream;
@@ -20,7 +22,7 @@ use crate::program::{Entry, Program};
 use crate::shape::Shape;
 use crate::tiers::{Attempt, CompiledParser, Ground, Outcome, ParserTiers};
 use diagnosis::{Diagnosis, Expected};
-pub(crate) use machine::{Input, Questions};
+pub(crate) use input::{Input, Questions};
 use machine::{Machine, Registers, Rigour};
 pub(crate) use scope::Scope;
 pub(crate) use take::{Opening, Start, Taken};

@@ -6,6 +6,7 @@
 //! Invariant: one definition and equal delimiter lists give the same plan, so generated code can
 //! guard on a plan's address.
 
+mod implied;
 mod placer;
 
 use std::cell::{OnceCell, RefCell};

@@ -4,6 +4,7 @@
 //! until later, perhaps outside its set. So delimiters are owed, and paid before the next piece.
 
 mod fenced;
+mod length;
 mod members;
 
 use std::ops::Range;

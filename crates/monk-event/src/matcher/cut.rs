@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::diagnosis::Expected;
-use super::machine::{Input, Machine, Questions, Rigour};
-use super::{Matcher, Scratch, run};
+use super::machine::{Machine, Rigour};
+use super::{Input, Matcher, Questions, Scratch, run};
 use crate::delimiters::Pieces;
 use crate::fence::Ending;
 use crate::program::{Entry, Program};

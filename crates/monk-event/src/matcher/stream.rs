@@ -8,8 +8,8 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagnosis::Expected;
-use super::machine::{Input, Machine, Questions, Rigour};
-use super::{Matcher, Opening, Scope, Start, Taken, Workspace, run};
+use super::machine::{Machine, Rigour};
+use super::{Input, Matcher, Opening, Questions, Scope, Start, Taken, Workspace, run};
 use crate::boundary::Extent;
 use crate::program::{After, Cursor, Entry, Program};
 use crate::shape::{Body, Shape};

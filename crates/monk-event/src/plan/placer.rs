@@ -6,19 +6,19 @@
 //!
 //! Invariant: nothing is streamed below a node that is cut, except text that no definition describes.
 
-use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::implied::{empty_body, finished, stream_repetitions, undefined_nodes};
 use crate::boundary::{Boundary, Extent};
-use crate::definition::{Form, Length, NodeDefinition, UNBOUNDED};
+use crate::definition::{Form, Length, NodeDefinition};
 use crate::delimiter_list::{DelimiterList, Level};
 use crate::delimiters::Unresolved;
 use crate::error::{EventError, Result, code};
-use crate::fence::{Ending, Fence, Source};
+use crate::fence::{Fence, Source};
 use crate::program::MAX_STATES;
-use crate::shape::{Body, Facts, Shape};
+use crate::shape::{Body, Shape};
 use crate::tag::Test;
 
 /// All that a list of children inherits. Lists with equal settings are shared.
@@ -56,19 +56,7 @@ fn fault(node: &NodeDefinition, code: u16, problem: &str) -> EventError {
 
 impl<'a> Placer<'a> {
     pub fn new(list: &'a DelimiterList, streams_all: bool) -> Self {
-        let mut undefined: Vec<Rc<Shape>> = Vec::new();
-        for (level, entry) in list.levels.iter().enumerate().rev() {
-            let body = undefined.last().map(|below| Rc::new(finished(empty_body(list, level + 1, Some(below)))));
-            let mut shape = Shape { body, ..Shape::undefined(entry.fence.clone()) };
-            if let Some(array) = &entry.array {
-                (shape.form, shape.max, shape.boundary.repetition) = (Form::Array, UNBOUNDED, Some(array.clone()));
-                if streams_all || !entry.is_simple() {
-                    stream_repetitions(&mut shape, array, level);
-                }
-            }
-            undefined.push(Rc::new(shape));
-        }
-        undefined.reverse();
+        let undefined = undefined_nodes(list, streams_all);
         Self { list, streams_all, undefined, bodies: FxHashMap::default(), fences: Vec::new(), escape: list.escape }
     }
 
@@ -290,52 +278,4 @@ fn constant_size(children: &[Rc<Shape>]) -> Option<u32> {
         size = size.max(at);
     }
     Some(size)
-}
-
-/// Makes an array a node with one child, its element, which is fenced by `array` and repeats.
-fn stream_repetitions(shape: &mut Shape, array: &Rc<Fence>, level: usize) {
-    let boundary =
-        Boundary { yields: shape.boundary.yields, ..Boundary::new(shape.boundary.extent, Some(array.clone())) };
-    // An empty first repetition is no gap: it must pass the tag like any other.
-    let min = shape.min.max(shape.tagged.into());
-    let element = Shape { name: "".into(), form: Form::Delimited, min, boundary, ..shape.clone() };
-    let elements = Body {
-        children: vec![Rc::new(element)],
-        undefined: Some(Rc::new(Shape::undefined(array.clone()))),
-        streamed: true,
-        ..bare_body(level)
-    };
-    shape.boundary.elements = Some(Rc::new(finished(elements)));
-    shape.boundary.extent = Extent::ChildrenAndRest;
-}
-
-fn empty_body(list: &DelimiterList, level: usize, undefined: Option<&Rc<Shape>>) -> Body {
-    let entry = list.levels.get(level);
-    Body {
-        undefined: undefined.cloned(),
-        ending: entry.map_or(Ending::Separator, |entry| entry.fence.attributes.ending),
-        streamed: entry.is_none_or(|entry| !entry.is_simple()),
-        ..bare_body(level)
-    }
-}
-
-fn bare_body(level: usize) -> Body {
-    Body {
-        children: Vec::new(),
-        undefined: None,
-        level,
-        ending: Ending::Separator,
-        streamed: false,
-        any_order: false,
-        exact: false,
-        variety: (0, UNBOUNDED),
-        facts: Facts::default(),
-        usual_width: Cell::new(0),
-        check: OnceCell::new(),
-        split: OnceCell::new(),
-    }
-}
-
-fn finished(body: Body) -> Body {
-    Body { facts: body.derive_facts(), usual_width: Cell::new(body.children.len()), ..body }
 }
