@@ -164,7 +164,7 @@ impl Vm {
         embedded: &[Value],
         environment: &Environment,
         captures: &[Value],
-        is_source: bool,
+        is_eager: bool,
     ) -> Result<Value> {
         let program = expand(datum, environment);
         let constants = program.constants.iter().map(|constant| match constant {
@@ -178,7 +178,7 @@ impl Vm {
             let procedures = program.lambdas.iter().enumerate().map(|(index, lambda)| Procedure {
                 entry: Cell::new(self.tiers.interpreter_entry()),
                 is_native: Cell::new(false),
-                fuel: Cell::new(self.tiers.first_fuel(is_source)),
+                fuel: Cell::new(self.tiers.first_fuel(is_eager)),
                 current: Cell::new(std::ptr::null()),
                 header: closure_header(lambda),
                 id: LambdaId::new(index),

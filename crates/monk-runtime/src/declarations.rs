@@ -94,7 +94,8 @@ impl Vm {
         if !is_declaration {
             self.declarations.get_mut().start_era();
         }
-        let procedure = self.compile(form, &[], &Environment::default(), &[], true)?;
+        // A library has thousands of declarations, and native code would gain them nothing in any mode.
+        let procedure = self.compile(form, &[], &Environment::default(), &[], !is_declaration)?;
         let value = self.call(procedure, &[]).map_err(|error| self.with_title_hint(error, form))?;
         if let Some((name, value)) = definition.filter(|_| is_declaration) {
             self.declarations.get_mut().note_definition(name, Some(value).filter(|value| is_constant(value)));

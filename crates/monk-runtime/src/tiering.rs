@@ -100,9 +100,9 @@ impl Tiers {
         self.stubs.get().map_or(std::ptr::null(), |stubs| stubs.interpret)
     }
 
-    /// Code that `eval` makes must get hot in any mode: there may be new code for every event.
-    pub fn first_fuel(&self, is_source: bool) -> i32 {
-        if self.mode == JitMode::Always && is_source { 0 } else { HOT as i32 }
+    /// Code that is not eager must get hot in any mode. That of `eval` is not: it may be new for every event.
+    pub fn first_fuel(&self, is_eager: bool) -> i32 {
+        if self.mode == JitMode::Always && is_eager { 0 } else { HOT as i32 }
     }
 }
 

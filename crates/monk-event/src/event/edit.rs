@@ -62,7 +62,8 @@ impl Event {
         let (written, padding) = target.split_at_mut(length.min(bytes.len()));
         written.copy_from_slice(&bytes[..written.len()]);
         padding.fill(b' ');
-        Ok(shape.cut_warning(length < wanted.min(bytes.len())))
+        let range = || EventError::cut(&format!("a byte range of {}", shape.name()), wanted as u32);
+        Ok(shape.cut_warning(length < wanted.min(bytes.len())).or_else(|| (wanted < bytes.len()).then(range)))
     }
 
     /// Fails if `text` holds a delimiter that would end the last node of `route`.

@@ -233,7 +233,8 @@ fn writes_split_and_join_text() {
     let mut map = Map::new(LIST, "(p ON 1 1 . (x ON 1 1 .) (y ON 1 1 .))");
     assert_eq!(map.put("p", "1").put("p.y", "2").put("p", "/3").get("p.x p.y p.2"), "1 2 3");
     let (route, _) = map.route("p.y").unwrap();
-    map.0.overwrite(&route, &[], 3, Some(2), b"abc").unwrap();
+    let cut = map.0.overwrite(&route, &[], 3, Some(2), b"abc").unwrap().unwrap();
+    assert_eq!(cut.to_string(), "the text of a byte range of y is cut to its length of 2");
     map.0.overwrite(&route, &[], 0, None, b"Z").unwrap();
     assert_eq!(map.text(), "1/Z  ab/3");
 }
