@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use crate::delimiter_list::DelimiterList;
 use crate::error::{EventError, Result, code};
@@ -38,6 +39,8 @@ pub(crate) struct Unresolved {
     pub list: DelimiterList,
     /// Every one that is a place in the data, whether the list or a node names it.
     pub located: Vec<Source>,
+    /// Every end delimiter, for messages.
+    pub ends: Rc<[Source]>,
     pub escape: Option<u8>,
     /// A byte that is both an escape and a node's quote, and so escapes only itself.
     pub doubled: Option<u8>,
@@ -57,6 +60,7 @@ pub struct Delimiters {
     pub(crate) levels: Box<[Level]>,
     pub(crate) escape: Option<u8>,
     pub(crate) doubled: Option<u8>,
+    pub(crate) ends: Rc<[Source]>,
     pub(crate) separators: Box<[Option<Separators>]>,
     pub(crate) scanner: Scanner,
     /// Its place among the variants that the plan remembers. Parsers are compiled only for those.
@@ -82,6 +86,7 @@ impl Delimiters {
             levels: Box::default(),
             escape: unresolved.escape,
             doubled: unresolved.doubled,
+            ends: unresolved.ends.clone(),
             separators: Box::default(),
             scanner: Scanner::fastest(),
             variant: Cell::new(None),
@@ -122,7 +127,7 @@ impl Delimiters {
                 for source in fence.ends().filter(|source| !enclosing[..outer].contains(source)).collect::<Vec<_>>() {
                     let (bytes, is_located) = (self.bytes(source), |source: &Source| source.literal().is_none());
                     let may_be_left_out = is_array || enclosing[..outer].iter().any(|outer| is_located(outer));
-                    let is_text = bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b' ');
+                    let is_text = bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || is_array && *byte == b' ');
                     let repeats = |outer: &&Source| {
                         (is_located(source) || is_located(outer)) && overlaps(bytes, self.bytes(outer))
                     };

@@ -122,6 +122,9 @@ impl fmt::Display for EventError {
                     "data does not fit the definition at byte {offset}: {node} expected {expected}, found {found}"
                 )
             }
+            Cause::LeftOver { offset, length: 1, found } => {
+                write!(f, "byte {offset} follows the last node of the definition: {found}")
+            }
             Cause::LeftOver { offset, length, found } => {
                 write!(f, "{length} bytes from byte {offset} follow the last node of the definition: {found}")
             }

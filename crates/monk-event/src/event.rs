@@ -60,6 +60,10 @@ pub struct Event {
     joining_loss: Option<Warning>,
     /// While streamed any-order groups are written, how many repetitions of each member have been.
     listed: Vec<usize>,
+    /// While nodes that share bytes are written, the rank of each byte of the output.
+    ranks: Vec<u32>,
+    /// The end of the text that was parsed, or 0.
+    parsed_end: usize,
     /// While a tree is built from a trail, the current block of each group.
     open_blocks: Vec<At>,
     /// While a node is split, the places of its array delimiters.
@@ -85,6 +89,8 @@ impl Event {
             loss: None,
             joining_loss: None,
             listed: Vec::new(),
+            ranks: Vec::new(),
+            parsed_end: 0,
             open_blocks: Vec::new(),
             array_places: Vec::new(),
             reserved: FxHashMap::default(),
@@ -101,7 +107,7 @@ impl Event {
         self.text.used = TEXT_START;
         self.tree.clear();
         self.placements.clear();
-        (self.root_placement, self.joining_loss) = (None, None);
+        (self.root_placement, self.joining_loss, self.parsed_end) = (None, None, 0);
         if !self.reserved.is_empty() {
             self.reserved.clear();
         }

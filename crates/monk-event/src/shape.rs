@@ -16,6 +16,7 @@ use crate::tag::Test;
 #[derive(Clone)]
 pub struct Shape {
     pub(crate) name: Rc<str>,
+    pub(crate) is_defined: bool,
     pub(crate) form: Form,
     pub(crate) min: u32,
     pub(crate) max: u32,
@@ -81,12 +82,15 @@ pub(crate) struct Facts {
     pub states: usize,
     /// Whether a child has an offset, so that the last child need not end last.
     pub has_offsets: bool,
+    /// Whether an offset may go back, so that children share bytes.
+    pub may_overlap: bool,
 }
 
 impl Shape {
     pub(crate) fn undefined(fence: Rc<Fence>) -> Shape {
         Shape {
             name: "undefined".into(),
+            is_defined: false,
             form: Form::Delimited,
             min: 0,
             max: 1,
@@ -255,6 +259,18 @@ impl Body {
         self.children.first().map(|first| &**first).filter(|first| !self.any_order && !first.can_be_nothing())
     }
 
+    fn may_overlap(&self) -> bool {
+        let mut reached = Some(0u32).filter(|_| !self.any_order);
+        self.children.iter().any(|child| {
+            let offset = child.boundary.offset;
+            let goes_back = offset.is_some_and(|offset| reached.is_none_or(|reached| offset < reached));
+            let length =
+                child.capacity().filter(|_| child.boundary.is_bare()).and_then(|length| length.checked_mul(child.max));
+            reached = reached.and_then(|reached| offset.unwrap_or(reached).checked_add(length?));
+            goes_back
+        })
+    }
+
     pub fn derive_facts(&self) -> Facts {
         let count_to = |wanted: fn(&Shape) -> bool| self.children.iter().rposition(|c| wanted(c)).map_or(0, |i| i + 1);
         let needed = count_to(|child| !child.can_be_nothing());
@@ -297,6 +313,7 @@ impl Body {
             can_fail: !self.children.is_empty() && (strict || needed > satisfied),
             positional_from: positional.then_some(if first_optional < needed { needed } else { 0 }),
             has_offsets: self.children.iter().any(|child| child.boundary.offset.is_some()),
+            may_overlap: self.may_overlap(),
             states: self.children.iter().map(states_of).fold(1, usize::saturating_add),
         }
     }

@@ -57,6 +57,13 @@ impl Event {
         let (offset, length) = (offset.min(shape.room_after(0)), wanted.min(shape.room_after(offset)));
         let end = offset.checked_add(length).ok_or_else(EventError::too_large)?;
         let at = self.make_text_node(route, indices)?;
+        if route.hops().iter().any(|hop| hop.shape.body.as_ref().is_some_and(|body| body.facts.may_overlap)) {
+            // Its text may be another node's too, and of two that share bytes the one further on wins.
+            let old = self.tree[at].span();
+            let start = self.text.take(old.len())?;
+            self.text.items.copy_within(old, start);
+            self.tree.replace(at, Node::text(start..self.text.used));
+        }
         self.lengthen(at, end.saturating_sub(self.tree[at].length as usize))?.fill(b' ');
         let target = &mut self.text.items[self.tree[at].span()][offset..end];
         let (written, padding) = target.split_at_mut(length.min(bytes.len()));

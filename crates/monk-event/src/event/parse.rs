@@ -54,6 +54,7 @@ impl Event {
             self.plan.remember(&delimiters);
         }
         let span = self.text.extend(&data[..length])?..self.text.used;
+        self.parsed_end = span.end;
         let root = self.plan.root.clone();
         let unread = match root.is_whole_event() && root.streamed_body().is_none() {
             true => self.cut_root(&root, span.clone(), span.clone(), &delimiters)?,

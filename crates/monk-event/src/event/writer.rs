@@ -6,6 +6,7 @@
 mod fenced;
 mod length;
 mod members;
+mod overlay;
 
 use std::ops::Range;
 
@@ -23,7 +24,10 @@ use fenced::{Filling, Turn};
 impl Event {
     /// The content of the node at `at`.
     pub(super) fn render(&mut self, shape: &Shape, at: At) -> Result<&[u8]> {
-        self.with_writer(|writer| writer.content(shape, at))
+        self.with_writer(|writer| {
+            writer.content(shape, at)?;
+            writer.tell_length(shape, 0, false)
+        })
     }
 
     /// The whole event, for a root that has a length or delimiters.
@@ -58,7 +62,8 @@ impl Event {
         let delimiters = self.known_delimiters()?;
         self.output.used = 0;
         self.listed.clear();
-        let mut writer = Writer { event: self, delimiters: &delimiters, undeclared_at: None };
+        self.ranks.clear();
+        let mut writer = Writer { event: self, delimiters: &delimiters, undeclared_at: None, overlays: 0 };
         write(&mut writer)?;
         if writer.undeclared_at.is_some() {
             let message = "a delimiter is needed that the event last parsed into this map does not declare";
@@ -73,6 +78,8 @@ struct Writer<'a> {
     delimiters: &'a Delimiters,
     /// The first place where a delimiter belongs that the event does not declare.
     undeclared_at: Option<usize>,
+    /// How many of the nodes that are being written have children that may share bytes.
+    overlays: usize,
 }
 
 /// The pieces of one node, as they are written.
@@ -153,6 +160,7 @@ impl<'a> Writer<'a> {
     /// Writes the children in `block`. `lead` stands in for an absent first one.
     fn members(&mut self, body: &Body, block: At, lead: Option<&[u8]>, run: &mut Run) -> Result<()> {
         if body.any_order && self.members_as_parsed(body, block, run)? {
+            self.reopen(body, block, run);
             return Ok(());
         }
         let occupied =
@@ -165,8 +173,29 @@ impl<'a> Writer<'a> {
         for number in first..end {
             self.slot(body.child(number), self.event.tree.child(block, number), run)?;
         }
+        self.reopen(body, block, run);
         run.owed += body.facts.places_from.get(end).copied().unwrap_or(0);
         Ok(())
+    }
+
+    /// Takes back the terminator after white space that ended the data, which is no piece to a reader.
+    #[inline]
+    fn reopen(&mut self, body: &Body, block: At, run: &Run) {
+        if run.level.ending != Ending::Separator
+            && let Some(last) = self.event.tree.slots(block)
+                [body.children.len().min(self.event.tree.block(block).width)..]
+                .iter()
+                .rfind(|slot| !slot.is_vacant())
+            && !last.is_built()
+            && last.more == At::NONE
+            && self.is_trailing_space(last.span())
+        {
+            self.event.output.used -= run.level.end.len();
+        }
+    }
+
+    fn is_trailing_space(&self, span: Range<usize>) -> bool {
+        span.end == self.event.parsed_end && !span.is_empty() && self.event.text.items[span].trim_ascii().is_empty()
     }
 
     /// Writes the first child if `lead` bears on it, and gives how many children that was.

@@ -129,7 +129,13 @@ impl Diagnosis {
         let found = match &text[found.clone()] {
             [] if found.start == self.event.end => "the end of the event".into(),
             [] if is_short => "the end of its parent".into(),
-            [] => format!("the delimiter {}", excerpt(&text[found.start..=found.start])),
+            [] => {
+                let rest = &text[found.start..self.event.end];
+                format!(
+                    "the delimiter {}",
+                    excerpt(&rest[..delimiters.longest_at(&delimiters.ends, rest).unwrap_or(1)])
+                )
+            }
             bytes if is_short => {
                 let what = if found.end == self.event.end { "the event" } else { "its parent" };
                 let count = if bytes.len() > SHOWN_BYTES { format!("{} bytes, ", bytes.len()) } else { String::new() };

@@ -39,10 +39,21 @@ struct Stream<'m, 'a> {
 impl Stream<'_, '_> {
     #[inline]
     fn first_end(&mut self, state: usize, shape: &Shape, start: Start) -> Option<Cursor> {
+        let position = start.at.position();
+        if let Some((_, barren)) = self.barren.iter_mut().find(|(known, span)| *known == state && position < span.end) {
+            // Backtracking comes to it from ever earlier places.
+            let reaches = |searched: Range<usize>| searched.end == barren.start;
+            if position >= barren.start
+                || self.matcher.lacks_begin(shape, position..barren.start, self.scope).is_some_and(reaches)
+            {
+                barren.start = barren.start.min(position);
+                return None;
+            }
+        }
         let take = |matcher: &mut Matcher| matcher.take(shape, start, self.scope, self.work, &mut |_| true);
         let taken = self.matcher.within(self.program, state, take);
         if taken.is_none()
-            && let Some(span) = self.matcher.lacks_begin(shape, start.at.position(), self.scope)
+            && let Some(span) = self.matcher.lacks_begin(shape, position..self.scope.limit, self.scope)
             && span.len() > LONG_SEARCH
         {
             self.barren.retain(|(known, _)| *known != state);
@@ -77,7 +88,6 @@ impl Questions for Stream<'_, '_> {
         let start = Start { at: Cursor(at), first: count == 0, ..self.start };
         let next = match alternative {
             _ if self.matcher.exhausted => None,
-            0 if self.barren.iter().any(|(known, span)| *known == state && span.contains(&start.at.position())) => None,
             0 => self.first_end(state, shape, start),
             _ => self.later_end(state, shape, start, alternative),
         };

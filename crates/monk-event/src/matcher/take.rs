@@ -198,7 +198,7 @@ impl Matcher<'_> {
                 Cursor::new(base, if boundary.is_transparent() || after == After::End { after } else { After::Start });
             return Some(Opening { origin, base, content, ends: &[], ending: Ending::Separator, is_promised: true });
         };
-        let Ok((pair, base, width)) = self.find_begin(fence, base, boundary.yields, scope) else {
+        let Ok((pair, base, width)) = self.find_begin(fence, base..scope.limit, boundary.yields, scope) else {
             self.note_at(base, scope, || Expected::of(shape));
             return None;
         };
@@ -215,20 +215,20 @@ impl Matcher<'_> {
         })
     }
 
-    /// The span from `position` on that was searched in vain, if a begin delimiter of `shape` is not to be found.
-    pub(super) fn lacks_begin(&self, shape: &Shape, position: usize, scope: &Scope) -> Option<Range<usize>> {
+    /// As much of `span` as was searched, if a begin delimiter of `shape` is not to be found.
+    pub(super) fn lacks_begin(&self, shape: &Shape, span: Range<usize>, scope: &Scope) -> Option<Range<usize>> {
         let Boundary { offset: None, scavenger: None, fence: Some(fence), yields, .. } = &shape.boundary else {
             return None;
         };
-        self.find_begin(fence, position, *yields, scope).err().map(|end| position..end)
+        self.find_begin(fence, span.clone(), *yields, scope).err().map(|end| span.start..end)
     }
 
-    /// The pair that a node at `position` has, with the place and length of its begin delimiter, or where the search ended.
+    /// The pair of a node that begins in a span, with the place and length of its begin, or where the search ended.
     #[inline]
     fn find_begin<'p>(
         &self,
         fence: &'p Fence,
-        mut position: usize,
+        Range { start: mut position, end }: Range<usize>,
         yields: bool,
         scope: &Scope,
     ) -> Result<(&'p Pair, usize, usize), usize> {
@@ -243,7 +243,7 @@ impl Matcher<'_> {
             if let Some(pair) = fence.pairs.iter().find(|pair| pair.begins.is_empty()) {
                 return Ok((pair, position, 0));
             }
-            if fence.attributes.begin_anchored || self.ends_at(scope, position) {
+            if fence.attributes.begin_anchored || position >= end || self.ends_at(scope, position) {
                 return Err(position);
             }
             position = scope.limit.min(position + 1 + usize::from(self.delimiters.escapes(rest)));

@@ -81,7 +81,8 @@ impl<'a> Placer<'a> {
         let mut quotes = fences().flat_map(|fence| fence.begins()).filter_map(Source::literal);
         let doubled = self.escape.filter(|&escape| quotes.any(|quote| quote == [escape]));
         let escape = self.escape.filter(|_| doubled.is_none());
-        Ok((root, Unresolved { list: self.list.clone(), located, escape, doubled }))
+        let ends = fences().flat_map(|fence| fence.ends()).cloned().collect();
+        Ok((root, Unresolved { list: self.list.clone(), located, ends, escape, doubled }))
     }
 
     fn child(&mut self, node: &NodeDefinition, setting: Setting, streamed: bool) -> Result<Rc<Shape>> {
@@ -173,7 +174,20 @@ impl<'a> Placer<'a> {
         // A set has no text of its own, so its default can only be its first member's.
         let (name, default) = (node.name.clone(), node.default.clone().filter(|_| tagged || !is_set));
         let (min, max) = (node.min, node.max);
-        let mut shape = Shape { name, form, min, max, default, tests, tagged, distinctive, places, boundary, body };
+        let mut shape = Shape {
+            name,
+            is_defined: true,
+            form,
+            min,
+            max,
+            default,
+            tests,
+            tagged,
+            distinctive,
+            places,
+            boundary,
+            body,
+        };
         if let Some(array) = &repetition {
             let level = below.level - 1;
             if is_streamed || self.streams_all || !self.can_cut(&shape, Setting { level, ..below }) {

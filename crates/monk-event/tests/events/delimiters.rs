@@ -47,6 +47,32 @@ fn a_member_that_is_absent_from_a_long_group_is_searched_for_once() {
 }
 
 #[test]
+fn a_missing_last_element_is_searched_for_once() {
+    let mut map = Map::new("()", r#"(((Bd "<a>" Ed "</a>")) a ON 1 INF .) (((Bd "<z>" Ed "</z>")) z ON 1 1 .)"#);
+    let expected = r#"80000: m.z expected the begin delimiter "<z>", found the end of the event"#;
+    assert_eq!(map.mismatch(&"<a>1</a>".repeat(10_000)), expected);
+}
+
+#[test]
+fn a_mismatch_shows_all_of_the_delimiter_that_it_found() {
+    let mut map = Map::new("()", r#"(((Bd "<o>" Ed "</o>")) o ON 1 1 . (((Bd "<i>" Ed "</i>")) i ON 1 1 .))"#);
+    assert_eq!(map.mismatch("<o></o>"), r#"3: m.o.i expected the begin delimiter "<i>", found the delimiter "</o>""#);
+}
+
+#[test]
+fn white_space_after_the_last_terminator_gets_none() {
+    let mut map = Map::parsed(HL7, r#"(A ON 1 1 "A" und :)"#, "A|1\r\n");
+    assert_eq!(map.put("A.1", "x").text(), "A|1x\r\n");
+    let mut map = Map::parsed(r#"(("~" endofrec) ("*"))"#, r#"(((ScN "\n")) s ON 1 INF .)"#, "A*1~\nA*2~\n");
+    assert_eq!(map.put("s.1", "x").text(), "A*1x~\nA*2~\n");
+}
+
+#[test]
+fn a_space_from_the_data_can_be_a_delimiter() {
+    assert_eq!(Map::parsed("((0) (1))", "(a ON 1 INF .)", ", a b,c d").get("a[2].1"), "d");
+}
+
+#[test]
 fn an_anchored_end_follows_the_last_child() {
     let mut map = Map::new(r#"((";" endanchored) (","))"#, "(p ON 1 1 . (x ON 1 1 .))");
     assert_eq!(map.mismatch("1,2"), r#"2: m.p expected no more data, found "2""#);

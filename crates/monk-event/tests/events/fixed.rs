@@ -67,8 +67,10 @@ fn a_length_in_the_data_is_read_and_kept_true() {
     }
     let mut map = record("-1", "(r OF 1 1 # (0 2))");
     assert_eq!(map.mismatch("x5abc"), r#"0: m.r expected its whole length in 2 digits at its byte 0, found "x5abc""#);
-    assert_eq!(map.put("r", "text").text(), "text");
-    assert_eq!(map.0.take_loss().unwrap().code(), code::LOSS);
+    for (text, written, loss) in [("text", "text", true), ("12345", "05345", true), ("00ab", "04ab", false)] {
+        assert_eq!(map.clear("r").put("r", text).text(), written);
+        assert_eq!(map.0.take_loss().map(|loss| loss.code()), loss.then_some(code::LOSS));
+    }
 }
 
 #[test]
@@ -91,6 +93,36 @@ fn a_change_shows_through_nodes_that_share_its_bytes() {
     assert_eq!(record("-1", children).with("2612z").clear("date").put("date", "2701").text(), "2701z");
     assert_eq!(record("-1", children).with("2612z").clear("month").put("month", "01").text(), "2601z");
     assert_eq!(record("-1", children).put("date", "2701").text(), "2701 ");
+}
+
+#[test]
+fn the_later_of_two_writes_to_shared_bytes_wins() {
+    let mut map = record("-1", "(all OF 1 1 # 4) (g OF 1 1 und und 0 4 (x OF 1 1 # 2) (y OF 1 1 # 2))").with("abcd");
+    assert_eq!(map.clear("all").put("all", "WXYZ").text(), "WXYZ");
+    let (route, _) = map.route("g.y").unwrap();
+    assert_eq!(map.0.overwrite(&route, &[], 0, None, b"12"), Ok(None));
+    assert_eq!(map.text(), "WX12");
+    assert_eq!(map.clear("all").put("all", "last").text(), "last");
+}
+
+#[test]
+fn an_absent_node_never_covers_data() {
+    let children =
+        r#"(name OF 1 1 # 6) (number OF 1 1 und "000000" 0 6) (g OF 1 1 und und 0 0 (x OF 1 1 # 2) (y OF 1 1 # 2))"#;
+    assert_eq!(record("-1", children).put("name", "A B").text(), "A B   ");
+    assert_eq!(record("-1", children).put("name", "ABCD").put("g.y", "12").text(), "AB12  ");
+    assert_eq!(record("-1", children).text(), "000000");
+}
+
+#[test]
+fn a_changed_node_reads_with_its_true_length() {
+    let mut map = record("-1", "(a OF 1 1 # (0 2) (n OF 1 1 # 2) (v OF 1 1 # -1))").with("03a");
+    assert_eq!(map.put("a.v", "bc").get("a"), "05abc");
+}
+
+#[test]
+fn all_repetitions_read_with_what_was_skipped_between_them() {
+    assert_eq!(record("-1", r#"(((ScN "\n")) a OF 1 INF # 2)"#).with("\n11\n22\n33").get("a"), "11\n22\n33");
 }
 
 #[test]

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::Writer;
+use super::overlay::{BLANK, PARSED};
 use crate::error::{EventError, Result, code};
 use crate::event::placement::{Link, Placement, Role};
 use crate::fence::{Ending, Fence, Pair};
@@ -72,6 +73,7 @@ impl Writer<'_> {
 
     pub(super) fn end_line(&mut self, line: &Line) {
         self.event.output.used = line.kept.unwrap_or(0).max(line.start);
+        self.rank_so_far(PARSED);
         self.undeclared_at.take_if(|at| *at >= self.event.output.used);
     }
 
@@ -97,7 +99,7 @@ impl Writer<'_> {
     #[inline(always)]
     pub(super) fn field(&mut self, shape: &Shape, slot: At, line: &mut Line) -> Result<bool> {
         let node = self.event.tree[slot];
-        let is_next = shape.boundary.offset.is_none() && line.behind.is_none();
+        let is_next = shape.boundary.offset.is_none() && line.behind.is_none() && self.overlays == 0;
         let is_single = node.is_present() && node.more == At::NONE && shape.min <= 1;
         let Some(length) = shape.field_length().filter(|&length| is_next && is_single && node.length <= length) else {
             return Ok(false);
@@ -113,13 +115,15 @@ impl Writer<'_> {
         if is_place && shape.distinctive {
             return Ok(());
         }
+        self.rank_so_far(PARSED);
         let offset = shape.boundary.offset.filter(|_| turn.first);
         let target = offset.map(|offset| (line.start + offset as usize).saturating_sub(line.lead_in)).or(line.behind);
         if let Some(width) = target.and_then(|target| target.checked_sub(self.event.output.used)) {
             match turn.placement.map(|placement| placement.gap()).filter(|gap| gap.len() == width) {
                 Some(gap) => self.copy(gap)?,
-                None => self.pad(width)?,
+                None => self.pad(width).map(|()| self.rank_so_far(BLANK))?,
             }
+            self.rank_so_far(PARSED);
         }
         let origin = self.event.output.used;
         let (pair, lead_in) = self.prefix(shape, turn.placement)?;
@@ -139,8 +143,9 @@ impl Writer<'_> {
             let is_nothing = is_place || own.separated == origin && turn.placement.is_some_and(|own| own.is_past_end);
             own.kept = (!is_nothing).then_some(if is_closed { own.separated } else { content_end });
         }
+        self.rank_so_far(self.rank_of(shape, filling));
         let shift = match target.filter(|&target| target < origin) {
-            Some(target) => self.move_back(shape, filling, turn, target..origin, line),
+            Some(target) => self.overlay(shape, filling, turn, target..origin, line),
             None => {
                 line.behind = None;
                 0
@@ -224,6 +229,9 @@ impl Writer<'_> {
         let terminates = ending != Some(Ending::Separator);
         match (turn.placement, pair.and_then(|pair| pair.ends.first())) {
             (Some(own), _) if !own.suffix().is_empty() => self.copy(own.suffix()).map(|()| terminates),
+            (Some(own), Some(end)) if !shape.is_defined && self.is_trailing_space(own.content()) => {
+                self.put_delimiter(self.delimiters.bytes(end)).map(|()| false)
+            }
             (Some(own), _) if own.is_overlay() || turn.followed && !shape.is_delimited() => Ok(false),
             (_, Some(end)) => self.put_delimiter(self.delimiters.bytes(end)).map(|()| terminates),
             (_, None) => Ok(false),
@@ -231,7 +239,7 @@ impl Writer<'_> {
     }
 
     /// Moves the node that was just written at the end of `overlap` to its start, and gives the distance.
-    fn move_back(
+    fn overlay(
         &mut self,
         shape: &Shape,
         filling: Filling,
@@ -239,27 +247,12 @@ impl Writer<'_> {
         overlap: Range<usize>,
         line: &mut Line,
     ) -> usize {
-        let node = if let Filling::Node(at) = filling {
-            Some(self.event.tree[at]).filter(|node| node.is_present())
-        } else {
-            None
-        };
-        let has_data = node.is_some() || matches!(filling, Filling::Array(..));
-        let overlay = turn.placement.filter(Placement::is_overlay);
-        // The sibling that it shares bytes with may have changed, and then has the newer ones.
-        let is_stale = node.zip(overlay).is_some_and(|(node, own)| !node.is_built() && node.span() == own.content());
-        let output = &mut self.event.output;
-        let (length, used) = (output.used - overlap.end, output.used);
-        let shared = overlap.len().min(length);
-        for step in (0..shared).filter(|_| !is_stale) {
-            if has_data || output.items[overlap.start + step] == b' ' {
-                output.items[overlap.start + step] = output.items[overlap.end + step];
-            }
-        }
-        output.items.copy_within(overlap.end + shared..used, overlap.end);
-        output.used -= shared;
-        line.behind = Some(overlap.start + length).filter(|&end| end < output.used);
-        if overlap.start < line.uneven_end && overlay.is_none() && has_data {
+        let end = self.move_back(overlap.clone());
+        line.behind = Some(end).filter(|&end| end < self.event.output.used);
+        let is_present = |at: At| self.event.tree[at].is_present();
+        let has_data = matches!(filling, Filling::Array(..)) || matches!(filling, Filling::Node(at) if is_present(at));
+        let was_overlay = turn.placement.is_some_and(|own| own.is_overlay());
+        if overlap.start < line.uneven_end && !was_overlay && has_data {
             let message = format!("what comes before {} runs past its offset", shape.name());
             self.event.loss.get_or_insert_with(|| EventError::other(code::LOSS, message));
         }

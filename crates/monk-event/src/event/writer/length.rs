@@ -18,8 +18,7 @@ impl Writer<'_> {
             }
             Extent::Exactly(capacity) => self.pad(capacity as usize - length),
             Extent::Encoded { .. } if placement.is_some_and(|own| self.is_as_parsed(start, own)) => Ok(()),
-            Extent::Encoded { position, size } => self.encode_length(shape, start, position as usize, size as usize),
-            _ => Ok(()),
+            _ => self.tell_length(shape, start, placement.is_none() && shape.children().is_empty()),
         }
     }
 
@@ -28,8 +27,11 @@ impl Writer<'_> {
         output.items[start..output.used] == self.event.text.items[placement.content()]
     }
 
-    /// Puts a node's length in its place among its bytes, unless other text is there.
-    fn encode_length(&mut self, shape: &Shape, start: usize, position: usize, size: usize) -> Result<()> {
+    /// Puts the length of a node that tells its own in its place among its bytes, unless other text is there.
+    /// In a new leaf, other digits there may be data that left no room for it.
+    pub(super) fn tell_length(&mut self, shape: &Shape, start: usize, is_new_leaf: bool) -> Result<()> {
+        let Extent::Encoded { position, size } = shape.boundary.extent else { return Ok(()) };
+        let (position, size) = (position as usize, size as usize);
         self.pad((start + position + size).saturating_sub(self.event.output.used))?;
         let mut length = self.event.output.used - start;
         let field = &mut self.event.output.items[start + position..][..size];
@@ -41,6 +43,12 @@ impl Writer<'_> {
             );
             self.event.loss.get_or_insert_with(|| EventError::other(code::LOSS, message));
             return Ok(());
+        }
+        let told = str::from_utf8(field.trim_ascii()).ok().and_then(|told| told.parse::<usize>().ok());
+        if is_new_leaf && told.is_some_and(|told| told != 0 && told != length) {
+            let message =
+                format!("the length of {}, {length}, replaces other digits at its byte {position}", shape.name());
+            self.event.loss.get_or_insert_with(|| EventError::other(code::LOSS, message));
         }
         for digit in field.iter_mut().rev() {
             (*digit, length) = (b'0' + (length % 10) as u8, length / 10);

@@ -28,6 +28,7 @@ impl Writer<'_> {
         let (first, was_parsed) = (Link::from_order(header.order), header.origin == Origin::Settled);
         let mut parsed = Parsed { next: self.event.placements.get(first), followed: was_parsed && turn.followed };
         let listed = self.event.listed.len();
+        self.overlays += usize::from(body.facts.may_overlap);
         if body.any_order && was_parsed {
             self.members_in_their_order(body, block, &mut parsed, line)?;
         }
@@ -53,6 +54,7 @@ impl Writer<'_> {
             }
         }
         self.event.listed.truncate(listed);
+        self.overlays -= usize::from(body.facts.may_overlap);
         self.tail(parsed.next, line)
     }
 
@@ -170,20 +172,22 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Writes the counted repetitions of one child of `body`, as they would be written if they were new.
+    /// Writes the counted repetitions of one child of `body`, with their delimiters.
     pub(super) fn all_repetitions(&mut self, body: &Body, (number, slot): (usize, At), count: usize) -> Result<()> {
         let shape = body.child(number);
         if shape.is_array() {
             return self.streamed_array(body, shape, slot, count, Link::NONE);
         }
-        let first = Link::from_order(self.event.tree.block(slot.block_of(number)).order);
-        let placements = &self.event.placements;
-        let is_followed =
-            |own: &Placement| Parsed { next: placements.get(own.next), followed: body.any_order }.goes_on();
-        let followed = placements.iter(first).filter(|own| own.is_for(number) && is_followed(own)).count();
+        let mut next = self.event.placements.get(Link::from_order(self.event.tree.block(slot.block_of(number)).order));
         let mut line = self.line(0);
         for index in 0..count {
-            let turn = Turn { first: false, followed: index < followed, ..Turn::FIRST };
+            let own =
+                std::iter::successors(next, |own| self.event.placements.get(own.next)).find(|own| own.is_for(number));
+            next = own.and_then(|own| self.event.placements.get(own.next));
+            let followed = own.is_some() && Parsed { next, followed: body.any_order }.goes_on();
+            // What was skipped between them is kept, but not what came before the first.
+            let turn =
+                Turn { first: false, followed, placement: own.filter(|_| index > 0 && !body.any_order), ..Turn::FIRST };
             self.fenced(shape, self.filling(body, shape, slot, index), turn, &mut line)?;
         }
         self.end_line(&line);
