@@ -203,7 +203,9 @@ impl<'a> Writer<'a> {
         let (shape, slot) = (body.child(0), self.event.tree.child(block, 0));
         match shape.set() {
             // The data that was parsed did without it.
-            _ if matches!(self.event.tree[slot].children, At::GAP | At::NO_PLACE) => return Ok(0),
+            _ if let Node { children: At::GAP | At::NO_PLACE, more: At::NONE, .. } = self.event.tree[slot] => {
+                return Ok(0);
+            }
             None if self.event.tree.repetitions(slot).count > 0 => return Ok(0),
             None => self.piece(run, |writer, _| writer.put(lead))?,
             Some(set) => self.round(shape, set, slot, Some(lead), run)?,

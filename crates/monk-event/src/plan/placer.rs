@@ -104,7 +104,7 @@ impl<'a> Placer<'a> {
             Some(own) => own.resolve(usual_array.map(|usual| &**usual), true).map(Rc::new),
             None => usual_array.filter(|_| !modifiers.fence.names_delimiters()).cloned(),
         };
-        if node.form == Form::Array && repetition.is_none() && node.max > 1 {
+        if node.form == Form::Array && repetition.is_none() && usual_array.is_none() && node.max > 1 {
             return Err(fault(node, code::NO_ARRAY_DELIMITER, "repeats, but has no array delimiter"));
         }
         self.place(node, Some(fence), repetition, Setting { level: setting.level + 1, ..setting }, streamed)
@@ -170,10 +170,13 @@ impl<'a> Placer<'a> {
             repetition: repetition.clone(),
             ..Boundary::new(extent, fence)
         };
-        let form = if node.form == Form::Array && repetition.is_none() { Form::Delimited } else { node.form };
+        // An array whose modifiers have left it no array delimiter is one piece.
+        let (form, min, max) = match node.form {
+            Form::Array if repetition.is_none() => (Form::Delimited, node.min.min(1), 1),
+            form => (form, node.min, node.max),
+        };
         // A set has no text of its own, so its default can only be its first member's.
         let (name, default) = (node.name.clone(), node.default.clone().filter(|_| tagged || !is_set));
-        let (min, max) = (node.min, node.max);
         let mut shape = Shape {
             name,
             is_defined: true,

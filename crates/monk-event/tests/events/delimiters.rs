@@ -87,6 +87,12 @@ fn repetitions_have_delimiters_of_their_own() {
 }
 
 #[test]
+fn an_array_with_an_end_of_its_own_and_no_ri_is_one_piece() {
+    let mut map = Map::parsed(HL7, r#"(s ON 1 1 . (((Ed "!")) p ONA 1 INF .))"#, "1~2!");
+    assert_eq!((map.count("s.p"), map.get("s.p[0]")), (1, "1~2".into()));
+}
+
+#[test]
 fn a_doubled_quote_is_data() {
     let quoted = r#"(((Ed ",") (Bd "\"" Ed "\"," "\"") (EscD "\"")) f ON 1 INF .)"#;
     let mut map = Map::parsed("()", quoted, r#"5" pipe,"a, ""b""","",x,"y""#);

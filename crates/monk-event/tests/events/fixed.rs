@@ -82,6 +82,24 @@ fn gaps_and_tails_are_written_back() {
 }
 
 #[test]
+fn an_offset_counts_the_begin_delimiter_of_the_parent() {
+    let (list, children) = (r#"((("[" "]")))"#, "(p ON 1 1 . (all OF 1 1 und und 0 3) (x OF 1 1 und und 2 1))");
+    let mut map = Map::parsed(list, children, "[ab]");
+    assert_eq!(map.get("p.all p.x"), "[ab b");
+    assert_eq!(map.clear("p.x").put("p.x", "!").text(), "[a!]");
+}
+
+#[test]
+fn an_empty_rest_adds_no_separator_and_drops_none() {
+    for data in ["a", "a;"] {
+        assert_eq!(
+            Map::parsed(LIST, "(p ON 1 1 .) (rest OF 1 1 .)", data).put("p", "!").text(),
+            data.replace('a', "a!")
+        );
+    }
+}
+
+#[test]
 fn an_exact_root_refuses_what_follows_its_length() {
     let mut map = Map::of(LIST, "((Ex) m OF 1 1 und und und 2 (a OF 1 1 und und und 2))");
     assert_eq!(map.mismatch("abc"), r#"2: m expected no more data, found "c""#);

@@ -194,6 +194,12 @@ fn a_default_stands_in_for_only_the_first_repetition_of_the_first_child() {
 }
 
 #[test]
+fn a_default_leads_a_set_that_the_data_lacked_once_it_is_written() {
+    let mut map = Map::parsed(HL7, r#"(z ON 1 1 "Z" "A" : (s OS 0 2 "A" und : (p ON 0 1 .)) (q ON 0 1 .))"#, "Z\r");
+    assert_eq!(map.put("z.s[1].p", "v").text(), "A|v|Z\r");
+}
+
+#[test]
 fn the_variety_of_ordered_children_is_bounded() {
     let choice = r#"(((NofN (1 1))) s OS 1 INF . (p ON 0 1 "P" und :) (q ON 0 1 "Q" und :))"#;
     assert_eq!(Map::parsed(HL7, choice, "P\rQ\rP\r").count("s"), 3);
@@ -308,7 +314,6 @@ fn faulty_definitions_have_their_codes() {
         (LIST, "(p OF 1 1 und und -2 1)", code::BAD_OFFSET),
         (LIST, "(p OF 1 1 und und und (0 0))", code::BAD_NODE),
         (LIST, "((Zz) p ON 1 1 .)", code::UNSUPPORTED),
-        (HL7, r#"(s ON 1 1 . (((Ed "!")) p ONA 1 2 .))"#, code::NO_ARRAY_DELIMITER),
         (r#"(((Bd "[")))"#, "(p ON 1 1 .)", code::BAD_DELIMITER),
     ] {
         let error = plan(delimiters, &format!("(m ON 1 1 . {child})")).err();

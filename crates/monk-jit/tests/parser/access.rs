@@ -87,21 +87,22 @@ fn compile(memory: &CodeMemory, rng: &mut Rng, operation: Operation, route: Rout
 fn emitted_access_agrees_with_the_methods() {
     let (memory, mut fast, mut slow) = (CodeMemory::default(), 0, 0);
     let letters: Vec<u8> = (b'a'..=b'z').cycle().take(300 + PADDING).collect();
-    for seed in crate::seeds(40) {
+    for seed in crate::seeds(60) {
         let mut rng = Rng::with_seed(seed);
-        let case = Case::new(&mut rng);
+        let (case, (_, root, streamed)) = (Case::new(&mut rng), crate::streamed::definition(&mut rng));
+        let plan = if seed % 2 == 0 { &case.plan } else { &streamed };
         let mut all = Vec::new();
         for _ in 0..6 {
-            let route = random_route(&mut rng, &case.plan);
+            let route = random_route(&mut rng, plan);
             for operation in [Operation::Read, Operation::Count, Operation::HasData, Operation::Append] {
                 all.push(compile(&memory, &mut rng, operation, route.clone()));
             }
         }
-        let [mut event, mut model] = [(); 2].map(|()| Event::new(case.plan.clone(), ParserTiers::interpreted()));
+        let [mut event, mut model] = [(); 2].map(|()| Event::new(plan.clone(), ParserTiers::interpreted()));
         for round in 0..1000 {
             if round % 25 == 0 {
                 assert_eq!(event.bytes(), model.bytes(), "seed {seed}");
-                let message = case.message(&mut rng);
+                let message = if seed % 2 == 0 { case.message(&mut rng) } else { root.message(&mut rng) };
                 assert_eq!(event.parse(message.as_bytes()), model.parse(message.as_bytes()));
             }
             let Compiled { operation, route, constants, code, .. } = &all[rng.usize(..all.len())];

@@ -1,7 +1,9 @@
 //! Random definitions with every kind of node: fixed ones, offsets, scavengers and delimiters of their own.
 
+use std::rc::Rc;
+
 use fastrand::Rng;
-use monk_event::{Event, ParserMode, ParserTiers};
+use monk_event::{Event, ParserMode, ParserTiers, Plan};
 
 use crate::random::{self, Case};
 use crate::{access, nodes, resolve, seeds, tiers};
@@ -27,7 +29,7 @@ const FENCES: [(&str, &str, &str); 7] = [
     (r#"Pp (Ed ";")"#, "", ";"),
 ];
 
-struct Node {
+pub struct Node {
     source: String,
     counts: (usize, usize),
     tag: &'static str,
@@ -102,7 +104,7 @@ impl Node {
         [self.before, &text, self.after].concat()
     }
 
-    fn message(&self, rng: &mut Rng) -> String {
+    pub fn message(&self, rng: &mut Rng) -> String {
         let mut message = self.text(rng);
         for _ in 0..rng.usize(..6).saturating_sub(3) {
             let at = rng.usize(..=message.len());
@@ -113,14 +115,20 @@ impl Node {
     }
 }
 
+/// A delimiter list, a root, and their plan.
+pub fn definition(rng: &mut Rng) -> (&'static str, Node, Rc<Plan>) {
+    let (list, levels) = rng.choice(LISTS).unwrap();
+    let root = Node::new(rng, &levels, None, 0);
+    let plan = random::plan(list, &root.source);
+    (list, root, plan)
+}
+
 #[test]
 fn both_tiers_parse_every_kind_of_node_alike_and_write_it_back() {
     let (compiled, mut fitting, mut refused, mut rewritten) = (tiers(ParserMode::Always), 0, 0, 0);
     for seed in seeds(400) {
         let mut rng = Rng::with_seed(seed);
-        let (list, levels) = rng.choice(LISTS).unwrap();
-        let root = Node::new(&mut rng, &levels, None, 0);
-        let plan = random::plan(list, &root.source);
+        let (list, root, plan) = definition(&mut rng);
         let [mut hot, mut cold] =
             [compiled.clone(), ParserTiers::interpreted()].map(|tiers| Event::new(plan.clone(), tiers));
         for _ in 0..30 {
@@ -156,9 +164,7 @@ fn any_write_to_any_kind_of_node_can_be_read_and_written_out() {
     let mut kept = 0;
     for seed in seeds(400) {
         let mut rng = Rng::with_seed(seed);
-        let (list, levels) = rng.choice(LISTS).unwrap();
-        let root = Node::new(&mut rng, &levels, None, 0);
-        let plan = random::plan(list, &root.source);
+        let (list, root, plan) = definition(&mut rng);
         let mut event = Event::new(plan.clone(), ParserTiers::interpreted());
         for round in 0..40 {
             if round % 8 == 0 {
