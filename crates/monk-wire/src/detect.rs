@@ -13,11 +13,13 @@ pub(crate) const TITLE_LIMIT: usize = 4096;
 /// The framing of `text`, or `None` if more of it is needed to tell.
 pub(crate) fn framing(text: &[u8], ended: bool) -> Option<Framing> {
     let text = text.trim_ascii_start();
+    // A table may have a column called ISA.
+    let is_sign = |byte: u8| is_separator(byte) && !byte.is_ascii_whitespace();
     // A damaged first header is better reported by its framing than passed on as text.
     let fallback = match text {
         [mllp::START, ..] => return Some(Framing::Mllp),
-        [b'I', b'S', b'A', next, ..] if is_separator(*next) => Framing::X12,
-        [b'U', b'N', b'A' | b'B', next, ..] if is_separator(*next) => Framing::Edifact,
+        [b'I', b'S', b'A', next, ..] if is_sign(*next) => Framing::X12,
+        [b'U', b'N', b'A' | b'B', next, ..] if is_sign(*next) => Framing::Edifact,
         _ => Framing::Whole,
     };
     let view = View { text, scanned: 0, ended };

@@ -16,7 +16,7 @@ use crate::mllp;
 use crate::scan::END_OF_FILE;
 
 pub(crate) fn is_separator(byte: u8) -> bool {
-    !byte.is_ascii_alphanumeric() && !is_padding(byte)
+    !byte.is_ascii_alphanumeric() && !matches!(byte, b' ' | b'\r' | b'\n') && !is_wrapping(byte)
 }
 
 pub(crate) fn header_length(message: &[u8]) -> usize {
@@ -24,7 +24,16 @@ pub(crate) fn header_length(message: &[u8]) -> usize {
 }
 
 fn is_wrapping(byte: u8) -> bool {
-    matches!(byte, mllp::START | mllp::END | END_OF_FILE)
+    is_framing(byte) || is_filler(byte)
+}
+
+fn is_framing(byte: u8) -> bool {
+    matches!(byte, mllp::START | mllp::END)
+}
+
+/// What ends a file or fills its last block. Next to the text of a segment it is data.
+pub(crate) fn is_filler(byte: u8) -> bool {
+    matches!(byte, END_OF_FILE | 0)
 }
 
 fn is_padding(byte: u8) -> bool {
@@ -55,4 +64,12 @@ fn is_envelope(line: &[u8], separates: impl Fn(u8) -> bool) -> bool {
         [b'F' | b'B', b'H' | b'T', b'S', next, ..] => separates(*next),
         _ => false,
     }
+}
+
+/// As [`is_envelope`], at the very start of a line of a message. The envelope may have another `separator`.
+fn is_envelope_in_message(line: &[u8], separator: Option<u8>) -> bool {
+    // Free text may start a line with "BHS-positive" or "FTS: normal".
+    let is_prose = matches!(line, [_, _, _, b':' | b'-' | b'.' | b',' | b'/' | b'\'' | b'(' | b')', next, ..]
+        if *next == b' ' || next.is_ascii_alphabetic());
+    is_envelope(line, |next| Some(next) == separator || (is_separator(next) && !is_prose))
 }

@@ -5,7 +5,7 @@
 
 use crate::Fault;
 use crate::cut::{Content, Step, View};
-use crate::scan::END_OF_FILE;
+use crate::hl7::is_filler;
 
 pub(crate) const START: u8 = 0x0B;
 pub(crate) const END: u8 = 0x1C;
@@ -22,7 +22,7 @@ impl Mllp {
             self.in_frame = matches!(step, Step::Partial(_));
             return step;
         }
-        let is_space = |byte: &u8| byte.is_ascii_whitespace() || *byte == END_OF_FILE;
+        let is_space = |byte: &u8| byte.is_ascii_whitespace() || is_filler(*byte);
         match view.text {
             [] => Step::Wait,
             [START, ..] => {

@@ -3,7 +3,7 @@
 //! Invariant: a message runs up to the next header or envelope line, so it
 //! includes the padding after its last segment.
 
-use super::{is_envelope, is_separator, is_wrapping, padding, padding_piece};
+use super::{is_envelope, is_envelope_in_message, is_separator, is_wrapping, padding, padding_piece};
 use crate::cut::{Content, Step, View};
 use crate::scan::length_before;
 
@@ -142,9 +142,11 @@ impl Message {
         // Free text may start a line with "MSH:" or "BHS-", but hardly with a whole set of delimiters.
         let is_certain = separator == self.separator
             || line.get(3..LOOKAHEAD).is_some_and(|delimiters| delimiters.iter().all(u8::is_ascii_punctuation));
+        let starts_line = self.position == Position::LineStart;
         match line.starts_with(b"MSH") {
-            true => is_certain || (self.position == Position::LineStart && is_separator(separator)),
-            false => is_envelope(line, |_| is_certain),
+            true => is_certain || (starts_line && is_separator(separator)),
+            false if is_certain => is_envelope(line, |_| true),
+            false => starts_line && (ended || line.len() >= LOOKAHEAD) && is_envelope_in_message(line, None),
         }
     }
 

@@ -1,9 +1,10 @@
 //! Rewrites an HL7 message so that every segment ends in one CR.
 //!
-//! Invariant: only line ends, blank lines, wrapping bytes at the edge of a line
-//! and envelope lines are dropped. The bytes inside a segment never change.
+//! Invariant: only line ends, blank lines, MLLP bytes at the edge of a line, filler
+//! outside the segments and envelope lines are dropped. The bytes inside a segment never change.
 
-use super::{is_envelope, is_wrapping, padding, padding_piece};
+use super::{is_envelope_in_message, is_filler, is_framing, is_separator, is_wrapping, padding, padding_piece};
+use crate::form::BYTE_ORDER_MARK;
 use crate::mllp;
 use std::ops::Range;
 
@@ -55,7 +56,7 @@ impl<'a> Segments<'a> {
     }
 
     fn is_envelope(&self, line: &[u8]) -> bool {
-        is_envelope(line, |next| Some(next) == self.separator)
+        is_envelope_in_message(line, self.separator)
     }
 
     /// The end of the line that starts at `self.at`.
@@ -86,8 +87,25 @@ impl<'a> Segments<'a> {
             return content;
         }
         let keeps_lf = self.bare_cr && !self.starts_segment(content);
-        let is_kept = |byte: &&u8| matches!(byte, b' ' | b'\t') || (keeps_lf && **byte == b'\n');
+        let keeps_filler = !self.text[content..].starts_with(b"MSH") && !self.is_envelope(&self.text[content..]);
+        let is_kept = |&&byte: &&u8| {
+            matches!(byte, b' ' | b'\t') || (keeps_lf && byte == b'\n') || (keeps_filler && is_filler(byte))
+        };
         content - self.text[end + 1..content].iter().rev().take_while(is_kept).count()
+    }
+
+    /// The line from `start` to `end`, without the wrapping bytes at its end.
+    fn trimmed(&self, start: usize, end: usize) -> &'a [u8] {
+        let without = |line: &'a [u8], is_dropped: fn(u8) -> bool| {
+            &line[..line.iter().rposition(|&byte| !is_dropped(byte)).map_or(0, |last| last + 1)]
+        };
+        let (line, is_last) = (&self.text[start..end], end == self.text.len());
+        // The mark of a joined file follows the filler of the one before.
+        let unmarked =
+            line.strip_suffix(BYTE_ORDER_MARK).filter(|rest| rest.last().is_some_and(|&last| is_wrapping(last)));
+        let bare = without(unmarked.unwrap_or(line), is_wrapping);
+        // Converters write 0x1A for a character that they lack, so before a line end it is data.
+        if is_last || bare.ends_with(b"\n") { bare } else { without(line, is_framing) }
     }
 }
 
@@ -96,10 +114,15 @@ impl Iterator for Segments<'_> {
 
     fn next(&mut self) -> Option<Range<usize>> {
         while self.at < self.text.len() {
+            // In a frame, the first line may be an envelope with another separator.
+            if let [b'M', b'S', b'H', separator, ..] = self.text[self.at..]
+                && is_separator(separator)
+            {
+                self.separator = Some(separator);
+            }
             let (start, end) = (self.at, self.line_end());
             self.at = self.line_after(end);
-            let line = &self.text[start..end];
-            let line = &line[..line.iter().rposition(|&byte| !is_wrapping(byte)).map_or(0, |last| last + 1)];
+            let line = self.trimmed(start, end);
             if !line.is_empty() && !self.is_envelope(line) {
                 return Some(start..start + line.len());
             }

@@ -102,3 +102,50 @@ fn a_place_in_a_cleaned_message_is_found_in_the_input() {
     assert_eq!(offsets_of(b'x', &settings, text), [14]);
     assert_eq!(offsets_of(b'x', &settings, utf16(text, u16::to_le_bytes)), [26]);
 }
+
+#[test]
+fn envelope_lines_are_dropped_whatever_their_separator() {
+    for input in [
+        "BHS|^~\\&\rMSH!a\rBTS|1\r",
+        "FHS|^~\\&\nMSH!a\nFTS|1",
+        "MSH!a\rBHS#^~\rBTS#0\r",
+        "\x0BBHS|^~\\&\rMSH!a\nBTS!1\rFTS|1\r\x1C\r",
+    ] {
+        assert_eq!(events(input), ["MSH!a\r"], "{input:?}");
+    }
+    assert_eq!(events("MSH|a\nBHS-positive\nFTS: normal\n"), ["MSH|a\rBHS-positive\rFTS: normal\r"]);
+}
+
+#[test]
+fn a_tab_may_be_the_field_separator() {
+    let message = "MSH\t^~\\&\tA\rPID\t1\t\t\r";
+    assert_eq!(events(format!("BHS\t^~\\&\n{message}{message}BTS\t2\r")), [message; 2]);
+    assert_eq!(events("ISA\tname\n"), ["ISA\tname\n"]);
+}
+
+#[test]
+fn an_end_of_file_byte_or_a_nul_is_data_next_to_a_segment() {
+    for filler in ["\x1A", "\0"] {
+        let message = "MSH|a@\rNTE|Jos@\r@tienne\rPV1|@@\r".replace('@', filler);
+        for line_end in ["\r", "\n", "\r\n"] {
+            assert_eq!(events(message.replace('\r', line_end).repeat(2)), [&*message; 2]);
+        }
+        assert_eq!(events(format!("\x0B{message}\x1C\r")), [&*message]);
+    }
+}
+
+#[test]
+fn an_end_of_file_byte_or_a_nul_is_dropped_between_messages() {
+    for filler in ["\x1A", "\0", "\0\0", "\x1A\0\0\0"] {
+        for input in [
+            "MSH|a\rPID|1\r@MSH|b\rPID|2\r@",
+            "@MSH|a\nPID|1@MSH|b\nPID|2@",
+            "MSH|a\r@\rPID|1@\u{FEFF}MSH|b\r\nPID|2\r\n@\r\n",
+            "BHS|x\rMSH|a\rPID|1\r@BTS|1\r@MSH|b\rPID|2\n@",
+            "\x0BMSH|a\rPID|1\r\x1C\r@\x0BMSH|b\rPID|2\r\x1C\r@",
+        ] {
+            let input = input.replace('@', filler);
+            assert_eq!(events(&input), ["MSH|a\rPID|1\r", "MSH|b\rPID|2\r"], "{input:?}");
+        }
+    }
+}

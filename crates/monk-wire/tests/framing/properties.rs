@@ -155,7 +155,7 @@ fn content(framing: &Framing, bytes: &[u8], is_between: bool) -> Vec<u8> {
         (Framing::Hl7 | Framing::Mllp, _) => {
             let is_envelope = |line: &[u8]| line.starts_with(b"BTS") || line.starts_with(b"FHS");
             let lines = bytes.split(|byte| b"\r\n".contains(byte));
-            let lines = lines.map(|line| without(line, b" \t\x0B\x1C\x1A\xEF\xBB\xBF"));
+            let lines = lines.map(|line| without(line, b" \t\x0B\x1C\x1A\0\xEF\xBB\xBF"));
             lines.filter(|line: &Vec<u8>| !is_envelope(line)).flatten().collect()
         }
         (Framing::X12 | Framing::Edifact | Framing::Lines | Framing::Csv, true) => {
