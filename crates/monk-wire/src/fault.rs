@@ -19,6 +19,11 @@ pub enum Fault {
         number: u8,
         width: u8,
     },
+    TerminatorInIsa {
+        number: u8,
+    },
+    /// Line breaks are the terminator, but a line starts with no segment ID.
+    LineIsNoSegment,
     /// The binary data of an interchange does not end where its length says.
     BinaryLength(u64),
     UnclosedQuote,
@@ -68,6 +73,16 @@ impl fmt::Display for Fault {
             Self::LongIsaElement { number, width } => {
                 write!(f, "ISA{number:02} is longer than {width} bytes, so the ISA segment cannot have its 106")
             }
+            Self::TerminatorInIsa { number } => {
+                write!(
+                    f,
+                    "ISA{number:02} holds the segment terminator, so a definition would end the ISA segment there"
+                )
+            }
+            Self::LineIsNoSegment => f.write_str(
+                "line breaks end the segments, but a line starts with no segment ID: \
+                 the file is wrapped, or an element holds a line break",
+            ),
             Self::BinaryLength(length) => {
                 write!(f, "binary data is said to have {length} bytes, but does not end there")
             }

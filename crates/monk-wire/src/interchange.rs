@@ -10,6 +10,7 @@
 mod body;
 mod cursor;
 mod edifact;
+mod lines;
 mod x12;
 
 use crate::Fault;
@@ -19,6 +20,7 @@ use crate::form::BYTE_ORDER_MARK;
 use crate::scan::END_OF_FILE;
 use body::Body;
 use cursor::{Cursor, Mark, look};
+use lines::LineFeed;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Standard {
@@ -47,6 +49,8 @@ struct Header {
     reference: Reference,
     /// It is too well formed to be data, wherever it stands.
     is_certain: bool,
+    /// Matters only where the terminator is a line break.
+    line_feed: LineFeed,
 }
 
 /// The start of a control number, padded with zero bytes. The standards allow 14 characters at most.

@@ -4,7 +4,7 @@
 //! passing over a terminator is the same as stopping there.
 
 use super::cursor::{Cursor, Mark, look};
-use super::{Delimiters, Header, Reference, Standard, edifact, x12};
+use super::{Delimiters, Header, LineFeed, Reference, Standard, edifact, x12};
 use crate::Fault;
 use crate::cut::{Content, Step, View};
 use crate::edits::Edits;
@@ -15,6 +15,7 @@ pub(super) struct Body {
     standard: Standard,
     delimiters: Delimiters,
     reference: Reference,
+    line_feed: LineFeed,
     position: Position,
     in_trailer: bool,
     /// The interchange will fail, once its end is found.
@@ -59,8 +60,16 @@ enum Progress {
 }
 
 impl Body {
-    pub fn new(standard: Standard, Header { delimiters, reference, .. }: Header) -> Self {
-        Self { standard, delimiters, reference, position: Position::InSegment, in_trailer: false, fault: None }
+    pub fn new(standard: Standard, Header { delimiters, reference, line_feed, .. }: Header) -> Self {
+        Self {
+            standard,
+            delimiters,
+            reference,
+            line_feed,
+            position: Position::InSegment,
+            in_trailer: false,
+            fault: None,
+        }
     }
 
     pub fn scan(&mut self, view: View, edits: &mut Edits) -> Step {
@@ -97,17 +106,12 @@ impl Body {
     fn ordinary_length(&self, text: &[u8]) -> usize {
         let (terminator, in_trailer) = (self.delimiters.terminator.first(), self.in_trailer);
         // A CR always needs a look, so it stands in for a byte that this interchange does not have.
-        let line_feed = if self.delimiters.is_wrappable() { b'\n' } else { b'\r' };
         let release = self.delimiters.release.map_or(b'\r', Mark::first);
         let ([one, other], [first, second]) = (self.letters_of_note(), self.standard.header_letters());
         length_before(text, |byte, next| {
             let is_notable = (next as i8 <= b' ' as i8) | (next == one) | (next == other) | in_trailer;
             let may_be_header = (byte == first) & ((next == second) | (next < b' '));
-            (byte == b'\r')
-                | (byte == line_feed)
-                | (byte == release)
-                | ((byte == terminator) & is_notable)
-                | may_be_header
+            (byte == b'\r') | (byte == b'\n') | (byte == release) | ((byte == terminator) & is_notable) | may_be_header
         })
     }
 
@@ -116,7 +120,12 @@ impl Body {
         *at += self.ordinary_length(&view.text[*at..]);
         let byte = *view.text.get(*at)?;
         let Delimiters { release, terminator, .. } = self.delimiters;
-        if is_line_break(byte) && self.delimiters.is_wrappable() {
+        if self.line_feed == LineFeed::Undecided && byte == b'\n' {
+            self.line_feed = look(view, *at, |cursor| LineFeed::decide(cursor, &self.delimiters, self.in_trailer))?;
+        }
+        if is_line_break(byte)
+            && (self.delimiters.is_wrappable() || (byte == b'\n' && self.line_feed == LineFeed::Wrap))
+        {
             edits.remove(*at..*at + 1);
             *at += 1;
         } else if take_mark(terminator, view, at, edits)? {
@@ -133,8 +142,11 @@ impl Body {
     }
 
     fn after_release(&mut self, view: View, at: &mut usize, edits: &mut Edits) -> Option<Progress> {
-        if is_line_break(*view.text.get(*at)?) && self.delimiters.is_wrappable() {
+        let byte = *view.text.get(*at)?;
+        if is_line_break(byte) && self.delimiters.is_wrappable() {
             edits.remove(*at..*at + 1);
+        } else if byte == self.standard.header_letters()[0] && self.standard.interrupts(view, *at)? {
+            return Some(Progress::Interrupted);
         } else {
             self.position = Position::InSegment;
         }
@@ -148,9 +160,15 @@ impl Body {
         edits.remove(*at..*at + spaces);
         *at += spaces;
         let is_of_note = self.letters_of_note().contains(view.text.get(*at)?);
+        let line_feed = match self.delimiters.is_wrappable() {
+            true => Some(self.line_feed),
+            false => look(view, *at, |cursor| self.line_feed.after_segment_id(cursor, &self.delimiters))?,
+        };
         let segment = if is_of_note { look(view, *at, |cursor| self.classify(cursor))? } else { Segment::Ordinary };
         self.position = Position::InSegment;
+        self.line_feed = line_feed.unwrap_or(self.line_feed);
         match segment {
+            Segment::Ordinary if line_feed.is_none() => self.fault = self.fault.or(Some(Fault::LineIsNoSegment)),
             Segment::Ordinary => {}
             Segment::Header => return Some(Progress::Interrupted),
             Segment::Trailer => self.in_trailer = true,
@@ -168,7 +186,7 @@ impl Body {
     }
 
     fn move_to(&self, end: usize, view: View, at: &mut usize, edits: &mut Edits) {
-        if self.delimiters.is_wrappable() {
+        if self.delimiters.is_wrappable() || self.line_feed != LineFeed::Terminator {
             edits.remove_line_breaks(view.text, *at..end);
         }
         *at = end;
@@ -180,6 +198,7 @@ impl Body {
         }
         let delimiters = &self.delimiters;
         cursor.skips_line_breaks = delimiters.is_wrappable();
+        cursor.skips_line_feeds = self.line_feed != LineFeed::Terminator;
         if cursor.eat(self.standard.trailer().as_bytes()) {
             return match cursor.peek(|cursor| cursor.next_in_element(delimiters)) {
                 Some(_) => Segment::Ordinary,

@@ -14,7 +14,8 @@ const LOOKAHEAD: usize = 4096;
 #[inline]
 pub(super) fn look<T>(view: View, at: usize, read: impl FnOnce(&mut Cursor) -> T) -> Option<T> {
     let end = view.text.len().min(at + LOOKAHEAD);
-    let mut cursor = Cursor { text: &view.text[..end], at, skips_line_breaks: true, ran_out: false };
+    let mut cursor =
+        Cursor { text: &view.text[..end], at, skips_line_breaks: true, skips_line_feeds: false, ran_out: false };
     let found = read(&mut cursor);
     (!cursor.ran_out || view.ended || end == at + LOOKAHEAD).then_some(found)
 }
@@ -53,6 +54,8 @@ pub(super) struct Cursor<'a> {
     /// Just after the last byte that was taken.
     pub at: usize,
     pub skips_line_breaks: bool,
+    /// Even where a CR is not skipped.
+    pub skips_line_feeds: bool,
     ran_out: bool,
 }
 
@@ -69,7 +72,7 @@ impl Cursor<'_> {
                 return None;
             };
             self.at += 1;
-            if !(self.skips_line_breaks && is_line_break(byte)) {
+            if !is_line_break(byte) || !(self.skips_line_breaks || (self.skips_line_feeds && byte == b'\n')) {
                 return Some(byte);
             }
         }

@@ -1,7 +1,7 @@
 //! What is special to EDIFACT: the UNA and UNB segments, and binary objects.
 
 use super::cursor::{Cursor, Mark};
-use super::{Delimiters, Header, Reference};
+use super::{Delimiters, Header, LineFeed, Reference};
 use crate::Fault;
 use crate::edits::Edits;
 
@@ -65,7 +65,7 @@ pub(super) fn header(cursor: &mut Cursor, edits: &mut Edits) -> Result<Header, F
             cursor.eat(b"UN")
         }
     });
-    Ok(Header { delimiters, reference, is_certain })
+    Ok(Header { delimiters, reference, is_certain, line_feed: LineFeed::Terminator })
 }
 
 /// Reads the UNA, and the white space after it.

@@ -4,7 +4,7 @@
 //! not 106 bytes long is brought to that length or refused.
 
 use super::cursor::{Cursor, Mark};
-use super::{Delimiters, Header, Reference};
+use super::{Delimiters, Header, LineFeed, Reference};
 use crate::Fault;
 use crate::edits::Edits;
 use crate::scan::is_line_break;
@@ -59,10 +59,13 @@ pub(super) fn header(cursor: &mut Cursor, edits: &mut Edits) -> Result<Header, F
     }
     let component = cursor.mark().filter(|&mark| mark != element).ok_or(MALFORMED)?;
     let terminator = cursor.declared_terminator(element).filter(|&mark| mark != element).ok_or(MALFORMED)?;
-    // Then the ISA ended early, and these elements are those of later segments.
-    if terminator != Mark::LINE_BREAK && memchr::memmem::find(&text[start..cursor.at], terminator.bytes()).is_some() {
-        return Err(MALFORMED);
-    }
+    let line_feed = match terminator {
+        Mark::LINE_BREAK => LineFeed::after_header(&text[start..cursor.at], &text[cursor.at..]),
+        _ => match memchr::memmem::find(&text[start..cursor.at], terminator.bytes()) {
+            Some(at) => return Err(early_terminator(start + at, &elements)),
+            None => LineFeed::Terminator,
+        },
+    };
 
     let padded_up_to = pad(text, start, &elements, edits)?;
     edits.remove_line_breaks(text, padded_up_to..cursor.at);
@@ -82,7 +85,17 @@ pub(super) fn header(cursor: &mut Cursor, edits: &mut Edits) -> Result<Header, F
             cursor.skip_white_space();
             [&b"GS"[..], b"TA1", b"IS", b"IEA"].iter().any(|name| cursor.eat(name))
         });
-    Ok(Header { delimiters: Delimiters { element, component, release: None, terminator }, reference, is_certain })
+    let delimiters = Delimiters { element, component, release: None, terminator };
+    Ok(Header { delimiters, reference, is_certain, line_feed })
+}
+
+/// Why an ISA fails that has its terminator at `at`.
+fn early_terminator(at: usize, elements: &[Element]) -> Fault {
+    if elements.iter().zip(WIDTHS).any(|(element, width)| element.length != usize::from(width)) {
+        // The ISA ended early, and these elements are those of later segments.
+        return MALFORMED;
+    }
+    Fault::TerminatorInIsa { number: elements.iter().take_while(|element| element.range.end <= at).count() as u8 + 1 }
 }
 
 /// Brings each element to its width, and says how far the text has been edited.

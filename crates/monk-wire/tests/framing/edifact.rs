@@ -90,3 +90,16 @@ fn an_object_is_left_alone() {
     assert_eq!(events(text.replace('\'', "'\r\n")), [&*text]);
     assert_eq!(events(text.replace("+4'", "+3'")), ["BinaryLength(3)"]);
 }
+
+#[test]
+fn a_cut_after_a_release_character_does_not_hide_the_next_header() {
+    for next in [interchange(""), format!("UNA:+,! '{}", interchange(""))] {
+        assert_eq!(events(format!("UNB+UNOA:3+A+B+1+R1'FTX+IT?{next}")), [r#"CutByHeader("UNZ")"#, &next]);
+    }
+}
+
+#[test]
+fn a_line_that_is_no_segment_fails_its_interchange() {
+    let input = format!("{UNA}{}", interchange("FTX+one'two'")).replace('\'', "\n");
+    assert_eq!(events(input), ["LineIsNoSegment"]);
+}

@@ -74,6 +74,7 @@ fn an_isa_that_would_be_misread_fails_only_its_interchange() {
         (String::from_utf8(wrapped(&clean, 60, "    \n")).unwrap(), "LongIsaElement { number: 8, width: 15 }"),
         (clean.replace("*0*T*:~", "*T*:~"), malformed),
         (clean.replace(":~GS", ":GS"), malformed),
+        (clean.replace("          *ZZ*B", "PA~SS     *ZZ*B"), "TerminatorInIsa { number: 4 }"),
         (clean[..40].to_owned(), malformed),
     ] {
         assert_eq!(events(format!("{input}{clean}")), [fault, &clean]);
@@ -182,4 +183,28 @@ fn a_place_in_a_cleaned_interchange_is_found_in_the_input() {
     let input = wrapped(interchange("NTE*x~").replace("          ", "").replace('~', "~ ").repeat(2), 9, "\r\n");
     let places: Vec<_> = (0..input.len()).filter(|&at| input[at] == b'x').collect();
     assert_eq!(offsets_of(b'x', &Settings::new(Framing::Auto), &input), places);
+}
+
+#[test]
+fn line_feeds_that_wrap_segments_ended_by_cr_are_dropped() {
+    let text = interchange(&"NM1*IL*1*VAN DER POLE*ISA~N3*1 MAIN ST~".repeat(9));
+    let clean = text.replace('~', "\n");
+    for terminator in ["\r", "\r\n"] {
+        for width in 1..=140 {
+            let found = events(wrapped(text.replace('~', terminator), width, "\n").repeat(2));
+            // Past the ISA, the first wrap may look like a terminator. Then a later one gives it away.
+            assert!(found == [&*clean; 2] || (width > 105 && found == ["LineIsNoSegment"; 2]), "{width}: {found:?}");
+        }
+    }
+    assert_eq!(events(wrapped(text.replace('~', "\r"), 132, "\n")), [&*clean]);
+    assert_eq!(events(clean.replacen('\n', "\r\n", 3)), [&*clean]);
+}
+
+#[test]
+fn a_line_that_is_no_segment_fails_its_interchange() {
+    for line_end in ["\n", "\r", "\r\n"] {
+        let clean = interchange("LS~").replace('~', line_end);
+        let broken = interchange("N3*1 MAIN~STREET*2~").replace('~', line_end);
+        assert_eq!(events(broken + &clean), ["LineIsNoSegment", &clean.replace(line_end, "\n")]);
+    }
 }
