@@ -6,7 +6,7 @@ use crate::charset::{self, Charset};
 use crate::cut::Content;
 use crate::edits::Edits;
 use crate::form::Form;
-use crate::{Fault, Item, hl7};
+use crate::{Fault, Item, hl7, interchange};
 
 /// Where an event stands in its input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -31,7 +31,9 @@ impl Event<'_> {
     /// The offset in the input of `bytes[index]`, for an error message.
     pub fn input_offset(&self, index: usize) -> u64 {
         let index = match self.stages.decoded_from {
-            Some(charset) => charset::index_before_decoding(charset, self.undecoded(), index),
+            Some(charset) => {
+                charset::index_before_decoding(charset, self.undecoded(), self.stages.fitting.index_before(index))
+            }
             None => index,
         };
         self.place.offset + self.stages.distance_in_input(self.text, index)
@@ -53,6 +55,11 @@ impl Event<'_> {
         self.stages.decoded_from
     }
 
+    /// Whether it is an X12 interchange that was decoded, so that the widths in its ISA count UTF-8.
+    pub(crate) fn has_fitted_isa(&self) -> bool {
+        self.stages.is_x12 && self.decoded_from().is_some()
+    }
+
     pub(crate) fn undecoded(&self) -> &[u8] {
         self.stages.cleaning.result(self.text, &self.stages.cleaned)
     }
@@ -64,12 +71,16 @@ pub(crate) struct Stages {
     pub form: Form,
     /// The character set that the user has named, unless the input has shown itself to be in another.
     pub encoding: Option<Charset>,
+    pub is_x12: bool,
     pub edits: Edits,
     cleaning: Cleaning,
     cleaned: Vec<u8>,
     passed_as: Option<Charset>,
     decoded_from: Option<Charset>,
     decoded: Vec<u8>,
+    /// What brought a decoded ISA back to its length, and the text before that.
+    fitting: Edits,
+    unfitted: Vec<u8>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -146,7 +157,17 @@ impl Stages {
             charset,
             byte: bytes[index],
             offset: offset + self.distance_in_input(text, index),
-        })
+        })?;
+        if self.is_x12 && self.decoded_from.is_some() { self.fit_isa() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn fit_isa(&mut self) -> Result<(), Fault> {
+        self.fitting.clear();
+        interchange::fit_isa(&self.decoded, &mut self.fitting)?;
+        std::mem::swap(&mut self.decoded, &mut self.unfitted);
+        self.fitting.apply(&self.unfitted, &mut self.decoded);
+        Ok(())
     }
 
     /// How many bytes of input lie before the byte at `index` of the cleaned `text`.

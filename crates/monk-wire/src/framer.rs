@@ -197,7 +197,7 @@ impl Framer {
         }
         let Settings { framing, encoding, .. } = &self.settings;
         let is_unicode = |charset: Charset| form != Form::Bytes || charset.is_utf16();
-        self.stages.form = form;
+        (self.stages.form, self.stages.is_x12) = (form, *framing == Framing::X12);
         self.stages.encoding = encoding.map(|charset| if is_unicode(charset) { Charset::UTF_8 } else { charset });
         // The other framings look only for lengths or control bytes, which no character holds.
         if let Some(charset) = self.stages.encoding.filter(|charset| charset.hides_delimiters()) {

@@ -13,6 +13,8 @@ mod edifact;
 mod lines;
 mod x12;
 
+pub(crate) use x12::{fit_isa, isa_elements};
+
 use crate::Fault;
 use crate::cut::{Step, View};
 use crate::edits::Edits;

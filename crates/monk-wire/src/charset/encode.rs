@@ -4,11 +4,13 @@
 //! has several codes, or one that the tables only read, gets the code that it came with.
 
 use super::decode::{Code, decode, walk};
-use super::split::{ESCAPE, Shift, Splitter, TO_ASCII};
+use super::split::{ESCAPE, Shift, Splitter, TO_ASCII, TO_ROMAN};
 use super::{Charset, Scheme};
+use crate::interchange::isa_elements;
 use crate::{Event, Fault};
 use encoding_rs::EncoderResult;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// Converts results. One serves a whole run.
 pub struct Encoder {
@@ -36,8 +38,13 @@ impl Encoder {
     fn convert(&mut self, event: &Event, target: Charset, output: &mut Vec<u8>, start: usize) -> Result<(), Fault> {
         let source = event.charset().unwrap_or(Charset::UTF_8);
         let result = &output[start..];
-        let is_same_in_ascii = !target.is_utf16() && Splitter::new(target).ascii_length(result) == result.len();
-        if is_same_in_ascii || (source == target && source != Charset::UTF_8) {
+        let is_same_in_ascii =
+            |text: &[u8]| !target.is_utf16() && Splitter::new(target).ascii_length(text) == text.len();
+        if event.decoded_from() == Some(target) && result.strip_prefix(event.bytes).is_some_and(is_same_in_ascii) {
+            // Encoding could change its escapes, or its choice among two codes.
+            output.splice(start..start + event.bytes.len(), event.undecoded().iter().copied());
+            return Ok(());
+        } else if is_same_in_ascii(result) || (source == target && source != Charset::UTF_8) {
             return Ok(());
         } else if event.is_mislabelled() {
             return Err(Fault::Mislabelled(source));
@@ -56,7 +63,7 @@ impl Encoder {
                 output.extend(text.encode_utf16().flat_map(u16::to_be_bytes))
             }
             Scheme::Utf16 { .. } => output.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-            _ => self.write(text, target, output).map_err(|(index, character)| {
+            _ => self.write_result(text, event, target, output).map_err(|(index, character)| {
                 let index = if source.table.is_single_byte() { text[..index].chars().count() } else { index };
                 Fault::Unencodable { charset: target, character, index }
             })?,
@@ -78,6 +85,28 @@ impl Encoder {
                 self.spellings.insert((first, second), code);
             }
         });
+    }
+
+    /// As [`Self::write`], but an ISA that was fitted to UTF-8 for the rules gets its widths back.
+    fn write_result(
+        &self,
+        text: &str,
+        event: &Event,
+        charset: Charset,
+        output: &mut Vec<u8>,
+    ) -> Result<(), (usize, char)> {
+        let write_part = |part: Range<usize>, output: &mut Vec<u8>| {
+            self.write(&text[part.clone()], charset, output).map_err(|(index, found)| (part.start + index, found))
+        };
+        let mut at = 0;
+        for element in event.has_fitted_isa().then(|| isa_elements(text.as_bytes())).flatten().into_iter().flatten() {
+            write_part(at..element.start, output)?;
+            let end = output.len() + element.len();
+            write_part(element.start..element.start + text[element.clone()].trim_end_matches(' ').len(), output)?;
+            output.resize(end.max(output.len()), b' ');
+            at = element.end;
+        }
+        write_part(at..text.len(), output)
     }
 
     /// The error is a character that `charset` lacks, and its index.
@@ -120,5 +149,5 @@ fn usual_code(character: char, charset: Charset) -> Option<Code> {
         &[ESCAPE, kind, set, ref code @ .., ESCAPE, _, _] => Code::new([ESCAPE, kind, set], code)?,
         code => Code::new(TO_ASCII, code)?,
     };
-    (code.read(charset, &mut buffer) == Some(text)).then_some(code)
+    (code.shift != TO_ROMAN && code.read(charset, &mut buffer) == Some(text)).then_some(code)
 }

@@ -8,8 +8,8 @@ pub(crate) const ESCAPE: u8 = 0x1B;
 /// The escape sequence of ISO 2022 that is in force.
 pub(super) type Shift = [u8; 3];
 pub(super) const TO_ASCII: Shift = *b"\x1B(B";
-/// As ASCII, but for a yen sign and an overline.
-const TO_ROMAN: Shift = *b"\x1B(J";
+/// Read as ASCII. Its yen sign and overline are the bytes of `\` and `~`, and serve as those delimiters.
+pub(super) const TO_ROMAN: Shift = *b"\x1B(J";
 
 /// What one byte is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +83,7 @@ impl Splitter {
                 Part::Unfinished
             }
             // Shifting in and out belongs to other variants of ISO 2022.
-            (_, 0, 0x0E | 0x0F | 0x80..) | (TO_ROMAN, 0, b'\\' | b'~') => Part::CharacterEnd,
+            (_, 0, 0x0E | 0x0F | 0x80..) => Part::CharacterEnd,
             (TO_ASCII | TO_ROMAN, 0, _) => Part::Ascii,
             _ if !is_graphic => Part::Intruder,
             ([_, b'$', _], 0, _) => Part::Unfinished,

@@ -3,9 +3,10 @@
 //! Definitions read the delimiters from fixed places in the ISA, so one that is
 //! not 106 bytes long is brought to that length or refused.
 
-use super::cursor::{Cursor, Mark};
+use super::cursor::{Cursor, Mark, look};
 use super::{Delimiters, Header, LineFeed, Reference};
 use crate::Fault;
+use crate::cut::View;
 use crate::edits::Edits;
 use crate::scan::is_line_break;
 use std::ops::Range;
@@ -119,6 +120,23 @@ fn pad(text: &[u8], mut at: usize, elements: &[Element], edits: &mut Edits) -> R
         at = range.end;
     }
     Ok(at)
+}
+
+/// Notes how to bring the ISA of a whole interchange to its length, which decoding has changed.
+pub(crate) fn fit_isa(text: &[u8], edits: &mut Edits) -> Result<(), Fault> {
+    look(View { text, scanned: 0, ended: true }, 0, |cursor| header(cursor, edits).map(drop)).unwrap_or(Err(MALFORMED))
+}
+
+/// Where ISA01 to ISA15 stand, if `text` starts with an ISA in which each has its width.
+pub(crate) fn isa_elements(text: &[u8]) -> Option<[Range<usize>; WIDTHS.len()]> {
+    let separator = text.strip_prefix(b"ISA")?.first().filter(|byte| byte.is_ascii())?;
+    let mut end = b"ISA".len();
+    let elements = WIDTHS.map(|width| {
+        let start = end + 1;
+        end = start + usize::from(width);
+        start..end
+    });
+    elements.iter().all(|element| text.get(element.end) == Some(separator)).then_some(elements)
 }
 
 /// Takes IEA02 if it is whole: nine digits, or the number of the ISA in fewer.

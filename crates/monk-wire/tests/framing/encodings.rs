@@ -1,6 +1,7 @@
 //! Character sets: the rules see whole characters, and none changes on the way out.
 
 use crate::harness::{charset, delimiter, each_item, encoded, events, items, items_with, offsets_of, unplaced, utf16};
+use crate::x12;
 use monk_wire::{Charset, Encoder, Fault, Framing, Item, Settings};
 
 /// A name, a text with bytes that equal delimiters, and what it says.
@@ -12,7 +13,7 @@ const SAMPLES: [(&str, &[u8], &str); 9] = [
     ("gbk", b"\x96\x7C", "東"),
     ("GB 18030-2000", b"\x96\x7C\x95\x32\x82\x36", "東𠀀"),
     ("ISO-2022-JP", b"\x1B$BF|K\\\x1B(B", "日本"),
-    ("~ISO IR87", b"\x1B$BF|\x1B(J\\\x1B(I1\x1B(B", "日¥ｱ"),
+    ("~ISO IR87", b"\x1B$BF|\x1B(J\\\x1B(I1\x1B(B", "日\\ｱ"),
     ("ASCII~ISO IR87||ISO 2022-1994", b"\x1B$@F|\x1B(B", "日"),
 ];
 
@@ -142,6 +143,7 @@ fn a_character_that_would_read_back_as_another_is_not_written() {
         ("Shift_JIS", '−'),
         ("EUC-JP", '¥'),
         ("ISO-2022-JP", 'ｱ'),
+        ("ISO-2022-JP", '¥'),
         ("ISO-2022-JP", '\x1B'),
         ("Big5", '😀'),
         ("latin1", '€'),
@@ -187,4 +189,34 @@ fn names_are_those_of_hl7_and_iana() {
         names.split(',').for_each(|name| assert_eq!(charset(name).to_string(), expected, "{name}"));
     }
     assert_eq!(["", "klingon", "ISO-2022-KR", "x-user-defined"].map(|name| Charset::named(name.as_bytes())), [None; 4]);
+}
+
+#[test]
+fn delimiters_stay_delimiters_in_the_roman_set_of_iso_2022_jp() {
+    let input = message(b"A", "ISO IR87", b"\x1B$B;3\x1B(J~X\\F\\");
+    assert_eq!(events(&input), [in_utf8("A", "ISO IR87", "山~X\\F\\")]);
+}
+
+#[test]
+fn an_unchanged_event_is_written_as_its_own_bytes() {
+    for (name, line) in [("Big5", &b"\xA2\xCC\xA4\x51"[..]), ("ISO-2022-JP", b"\x1B$B;3\x1B(B\x1B$B;3\x1B(Ja\x1B(B")] {
+        for target in [None, Some(name)] {
+            assert_eq!(written(&encoded(Framing::Lines, name), target, line, b"\n").unwrap(), [line, b"\n"].concat());
+        }
+    }
+}
+
+#[test]
+fn an_isa_has_its_length_both_for_the_rules_and_when_written_back() {
+    let (settings, plain) = (encoded(Framing::Auto, "Shift_JIS"), x12::interchange("NTE*x~"));
+    let (before, after) = plain.split_once("BIRCHWOOD      ").unwrap();
+    let from = |sender: &[u8]| [before.as_bytes(), sender, after.as_bytes()].concat();
+    let padded = from(b"\x8ER\x93c           ");
+    for input in [from(b"\x8ER\x93c"), padded.clone()] {
+        assert_eq!(unplaced(items_with(&settings, &input)), [format!("{before}山田         {after}")]);
+        assert_eq!(offsets_of(b'x', &settings, &input), [input.iter().position(|&byte| byte == b'x').unwrap()]);
+        assert_eq!(written(&settings, None, &input, b"").unwrap(), padded);
+        assert_eq!(written(&settings, None, &input, "山".as_bytes()).unwrap(), [&padded[..], b"\x8ER"].concat());
+    }
+    assert_eq!(unplaced(items_with(&settings, from(&b"\x8ER".repeat(6)))), ["LongIsaElement { number: 6, width: 15 }"]);
 }
