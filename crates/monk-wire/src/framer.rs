@@ -150,7 +150,7 @@ impl Framer {
                     self.scanned = 0;
                     if !is_first {
                         self.end_discarding()
-                    } else if length > self.settings.max_event_size {
+                    } else if self.is_too_large(length) {
                         let place = self.place(offset);
                         Some(self.too_large(place))
                     } else if is_blank(self.text.get(taken.clone()), content) {
@@ -246,7 +246,7 @@ impl Framer {
     /// Keeps the first `length` bytes of an event until its end arrives, unless they are too many.
     fn hold(&mut self, length: usize) -> Option<Item<'static>> {
         let is_first = self.discarded.is_none();
-        if is_first && length <= self.settings.max_event_size {
+        if is_first && !self.is_too_large(length) {
             self.scanned = length;
             return None;
         }
@@ -258,6 +258,12 @@ impl Framer {
             return Some(self.too_large(place));
         }
         piece.or_else(|| self.text.ended.then(|| self.end_discarding())?)
+    }
+
+    #[inline]
+    fn is_too_large(&self, length: usize) -> bool {
+        let limit = self.settings.max_event_size;
+        length > limit && !matches!(&self.cutter, Some(Cutter::Variable(records)) if length - limit <= records.overhead)
     }
 
     fn end_discarding(&mut self) -> Option<Item<'static>> {

@@ -73,7 +73,7 @@ pub struct Settings {
     pub framing: Framing,
     /// Overrides MSH-18, and gives way to a byte order mark.
     pub encoding: Option<Charset>,
-    /// Counts bytes before cleaning, and UTF-16 as UTF-8.
+    /// Counts bytes before cleaning, without record descriptors, and UTF-16 as UTF-8.
     pub max_event_size: usize,
     /// Whether what is too long to hold is handed over as [`Item::Piece`].
     pub gives_pieces: bool,

@@ -86,6 +86,8 @@ pub(crate) struct Variable {
     /// The last descriptor promised another segment.
     is_spanning: bool,
     fault: Option<Fault>,
+    /// The bytes of descriptors in the latest record, which the size limit leaves out.
+    pub overhead: usize,
 }
 
 struct Segment {
@@ -130,6 +132,12 @@ impl Variable {
             if is_continuation && !self.is_spanning {
                 self.fault = Some(Fault::BrokenSpan);
             }
+            self.overhead = match (self.is_spanning, length) {
+                (false, _) => DESCRIPTOR,
+                // Empty segments count, or there would be no bound on memory.
+                (true, 0) => self.overhead,
+                (true, _) => self.overhead + DESCRIPTOR,
+            };
             self.is_spanning = span & CONTINUES != 0;
             self.segment = Some(Segment { length, missing: length });
             edits.remove(at..at + DESCRIPTOR);
@@ -138,7 +146,7 @@ impl Variable {
     }
 
     fn finish(&mut self, length: usize, fault: Option<Fault>) -> Step {
-        *self = Self::default();
+        *self = Self { overhead: self.overhead, ..Self::default() };
         Step::Event { length, trailer: 0, content: fault.map_or(Content::Edited, Content::Faulty) }
     }
 }

@@ -90,3 +90,10 @@ fn memory_is_bounded_when_no_event_ever_ends() {
         assert!(held < 2 << 20, "{held} bytes for {filler}");
     }
 }
+
+#[test]
+fn the_limit_does_not_count_record_descriptors() {
+    let settings = Settings { max_event_size: 3, ..Settings::new(Framing::Rdw) };
+    let input = "\0\x07\0\0abc\0\x06\x01\0ab\0\x05\x02\0c\0\x08\0\0abcd";
+    assert_eq!(items_with(&settings, input), ["1@0 abc", "2@7 abc", "3@18 TooLarge { limit: 3 }"]);
+}
