@@ -22,6 +22,18 @@ fn run_prints_only_what_the_program_prints() {
 }
 
 #[test]
+fn words_after_the_file_are_the_programs_unless_they_are_options_of_run() {
+    let sandbox = Sandbox::new().with("p.monk", "(load \"one.monk\")").with("lib/one.monk", "(display 1)");
+    for words in ["p.monk -x --load-path lib", "--load-path lib p.monk a --y=1 -5", "p.monk a --load-path=lib -- --jit"]
+    {
+        assert_eq!(sandbox.run_once(&format!("run {words}")).quiet_output(), "1");
+    }
+    for words in ["-x p.monk", "p.monk -x --jit never", "p.monk --jit", ""] {
+        assert_eq!(sandbox.run_once(format!("run {words}").trim_end()).status, 2, "{words}");
+    }
+}
+
+#[test]
 fn an_error_shows_its_place_and_keeps_earlier_output() {
     let program = "(define total 1)\n(display total)\n(display (+ totl 1))\n";
     Sandbox::new().with("p.monk", program).run("run p.monk").check(expect![[r#"

@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 use crate::values;
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use monk_wire::{Charset, Framing, Settings};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -14,6 +14,45 @@ use std::path::PathBuf;
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Arguments {
+    /// Exits on wrong usage.
+    pub fn from_command_line() -> Self {
+        let words: Vec<_> = std::env::args_os().collect();
+        Self::parse_from(if words.get(1).is_some_and(|word| word == "run") {
+            with_program_arguments_last(words)
+        } else {
+            words
+        })
+    }
+}
+
+/// Moves the words after FILE that are no options of `monk run` behind a `--`.
+/// Left to itself, clap either refuses those with a hyphen or takes the options after them too.
+fn with_program_arguments_last(words: Vec<OsString>) -> Vec<OsString> {
+    let mut command = Arguments::command();
+    let run = command.find_subcommand_mut("run").expect("run is a command");
+    run.build();
+    let mut words = words.into_iter();
+    let (mut ours, mut theirs): (Vec<_>, Vec<_>) = (words.by_ref().take(2).collect(), Vec::new());
+    while let Some(word) = words.next().filter(|word| word != "--") {
+        let text = word.to_string_lossy();
+        let (name, has_value) = text.split_once('=').map_or((&*text, false), |(name, _)| (name, true));
+        let option = run.get_arguments().find(|option| {
+            option.get_long().is_some_and(|long| name == format!("--{long}"))
+                || option.get_short().is_some_and(|short| name == format!("-{short}"))
+        });
+        match option {
+            Some(option) if option.get_action().takes_values() && !has_value => {
+                ours.push(word);
+                ours.extend(words.next());
+            }
+            None if !theirs.is_empty() || !text.starts_with('-') || text == "-" => theirs.push(word),
+            _ => ours.push(word),
+        }
+    }
+    ours.into_iter().chain(["--".into()]).chain(theirs).chain(words).collect()
 }
 
 #[derive(Subcommand)]

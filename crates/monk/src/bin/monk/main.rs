@@ -14,7 +14,6 @@ mod translate;
 mod values;
 
 use arguments::{Arguments, Command, EngineArguments};
-use clap::Parser;
 use console::{say_warning_counts, say_warnings};
 use failure::Failure;
 use monk::Engine;
@@ -22,7 +21,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    let result = match Arguments::from_command_line().command {
         Command::Translate(arguments) => translate::run(&arguments),
         Command::Run { engine, file, .. } => run_program(&engine, |engine| engine.run_file(&file).map(|()| Vec::new())),
         Command::Eval { engine, forms } => run_program(&engine, |engine| {
