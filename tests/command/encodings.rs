@@ -49,3 +49,13 @@ fn what_cannot_be_decoded_or_encoded_fails_its_event_and_names_the_byte() {
         error: in, event 3, byte 11: byte 12 (0xE2) starts no character of Big5
     "#]]);
 }
+
+#[test]
+fn what_may_be_utf16_or_bytes_gets_a_warning_until_the_encoding_is_named() {
+    let sandbox = Sandbox::new().with("r.tsc", "(define (r e) e)").with("in", b"q\\0u\n\0");
+    let run = sandbox.run("translate r.tsc in");
+    assert_eq!((run.status, &*run.stdout), (0, &b"q\\0u\n\0\n"[..]));
+    assert_eq!(run.stderr, "warning: in: read as bytes, but it may be UTF-16; say which it is with --encoding\n");
+    assert_eq!(sandbox.run("translate r.tsc in --encoding UTF-16LE").quiet_output(), "山田\n");
+    assert_eq!(sandbox.run("translate r.tsc in --encoding UTF-8").quiet_output(), "q\\0u\n\0\n");
+}

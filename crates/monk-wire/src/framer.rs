@@ -104,7 +104,7 @@ impl Framer {
         if self.text.ended || self.has_given_up {
             return Ok(false);
         }
-        self.text.fill(input).map(|()| true)
+        self.text.fill(input, &self.settings).map(|()| true)
     }
 
     /// The next item in what has been read.
@@ -165,6 +165,11 @@ impl Framer {
                 return report;
             }
         }
+    }
+
+    /// Whether the input is read as bytes, though its start is also UTF-16 and no encoding is named.
+    pub fn may_be_utf16(&self) -> bool {
+        self.text.is_doubtful
     }
 
     /// How many bytes of the input the items so far have covered.

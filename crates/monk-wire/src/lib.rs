@@ -8,7 +8,8 @@
 //! decoded. A stage that has nothing to change copies nothing.
 //!
 //! Invariant: events and reports depend on the bytes alone, never on where reads
-//! end. Every byte is part of an event, cleaned away by its framing, or reported.
+//! end, but for UTF-16 without a mark whose first read holds an event and no NUL.
+//! Every byte is part of an event, cleaned away by its framing, or reported.
 
 mod charset;
 mod csv;
@@ -25,6 +26,7 @@ mod mllp;
 mod records;
 mod scan;
 mod text;
+mod unmarked;
 
 pub use charset::{Charset, Encoder};
 pub use event::{Event, Place};

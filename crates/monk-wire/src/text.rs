@@ -4,9 +4,10 @@
 //! Invariant: `offset` is the position in the undecoded input of the first
 //! unread byte.
 
+use crate::Settings;
 use crate::charset::Mask;
 use crate::form::{Form, LONE_SURROGATE, ODD_BYTE, length_in_utf16};
-use crate::{Framing, Settings};
+use crate::unmarked::{self, Guess};
 use std::io::{self, Read};
 use std::ops::Range;
 
@@ -25,9 +26,8 @@ pub(crate) struct Text {
     /// How many bytes at the end of `raw` start a UTF-16 character whose end has not arrived.
     undecoded: usize,
     mask: Option<Mask>,
-    /// The form of an input that shows none.
-    named_form: Option<Form>,
-    has_lines: bool,
+    /// It is read as bytes, but might be UTF-16.
+    pub is_doubtful: bool,
     /// `None` until enough has been read to tell.
     pub form: Option<Form>,
     pub offset: u64,
@@ -36,13 +36,7 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn new(settings: &Settings) -> Self {
-        let utf16 = settings.encoding.filter(|charset| charset.is_utf16());
-        Self {
-            named_form: utf16.map(|charset| Form::Utf16 { big_endian: charset.is_big_endian() }),
-            form: settings.framing.is_binary().then_some(Form::Bytes),
-            has_lines: matches!(settings.framing, Framing::Lines | Framing::Csv),
-            ..Self::default()
-        }
+        Self { form: settings.framing.is_binary().then_some(Form::Bytes), ..Self::default() }
     }
 
     /// Has `mask` change what [`Self::unread`] gives from now on.
@@ -81,7 +75,7 @@ impl Text {
     }
 
     /// Reads once.
-    pub fn fill(&mut self, input: &mut dyn Read) -> io::Result<()> {
+    pub fn fill(&mut self, input: &mut dyn Read, settings: &Settings) -> io::Result<()> {
         if self.unread.start > 0 {
             self.buffer.copy_within(self.unread.clone(), 0);
             self.unread = 0..self.unread.len();
@@ -98,9 +92,9 @@ impl Text {
         self.unread.end += count;
         self.ended = count == 0;
         if self.form.is_none() {
-            let Some((form, mark)) = Form::recognise(self.unread(), self.ended, self.has_lines) else { return Ok(()) };
+            let Some((form, mark)) = self.recognise(settings) else { return Ok(()) };
             fresh = self.take(mark).end;
-            self.form = self.named_form.filter(|_| form == Form::Bytes).or(Some(form));
+            self.form = Some(form);
             if let Form::Utf16 { .. } = form {
                 self.raw.extend_from_slice(&self.buffer[..mark]);
             }
@@ -113,6 +107,22 @@ impl Text {
             mask.apply(bytes);
         }
         Ok(())
+    }
+
+    /// The form and the length of its mark, or `None` if more input is needed to tell.
+    #[cold]
+    fn recognise(&mut self, settings: &Settings) -> Option<(Form, usize)> {
+        if let marked @ (_, 1..) = Form::marked(self.unread(), self.ended)? {
+            return Some(marked);
+        }
+        let guess = unmarked::guess(self.unread(), self.ended, settings)?;
+        self.is_doubtful = guess == Guess::Doubtful && settings.encoding.is_none();
+        let form = match (guess, settings.encoding) {
+            (Guess::Utf16 { big_endian }, _) => Form::Utf16 { big_endian },
+            (_, Some(named)) if named.is_utf16() => Form::Utf16 { big_endian: named.is_big_endian() },
+            _ => Form::Bytes,
+        };
+        Some((form, 0))
     }
 
     /// `length` bytes after the unread ones.

@@ -7,4 +7,5 @@ mod hl7;
 mod properties;
 mod records;
 mod streaming;
+mod unmarked;
 mod x12;

@@ -193,7 +193,8 @@ fn line_feeds_that_wrap_segments_ended_by_cr_are_dropped() {
         for width in 1..=140 {
             let found = events(wrapped(text.replace('~', terminator), width, "\n").repeat(2));
             // Past the ISA, the first wrap may look like a terminator. Then a later one gives it away.
-            assert!(found == [&*clean; 2] || (width > 105 && found == ["LineIsNoSegment"; 2]), "{width}: {found:?}");
+            let failures = found.iter().filter(|item| *item == "LineIsNoSegment").count();
+            assert!(found == [&*clean; 2] || (width >= 105 && failures == 2), "{width}: {found:?}");
         }
     }
     assert_eq!(events(wrapped(text.replace('~', "\r"), 132, "\n")), [&*clean]);

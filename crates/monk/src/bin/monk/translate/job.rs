@@ -76,6 +76,10 @@ impl<'a> Job<'a> {
             }
         }
         self.bytes_read += framer.offset();
+        if framer.may_be_utf16() {
+            self.counts.warnings += 1;
+            say(format_args!("warning: {input}: read as bytes, but it may be UTF-16; say which it is with --encoding"));
+        }
         Ok(())
     }
 
