@@ -7,7 +7,7 @@ mod tally;
 
 use crate::scan::is_line_break;
 use crate::{Framing, Settings, detect, mllp};
-use tally::{Tally, is_latin};
+use tally::{Tally, is_ascii_text, is_latin};
 
 /// How many bytes are judged.
 const SAMPLE: usize = 4096;
@@ -52,7 +52,7 @@ pub(crate) fn guess(start: &[u8], ended: bool, settings: &Settings) -> Option<Gu
     }
     match framing {
         _ if is_named => (is_complete || sample.len() >= 2 * LATIN_START).then_some(Guess::Bytes),
-        _ if starts_in_utf8(sample) => Some(Guess::Bytes),
+        _ if starts_in_ascii(sample) || starts_in_utf8(sample) => Some(Guess::Bytes),
         Framing::Lines | Framing::Csv => by_records(&readings, None, is_complete),
         Framing::Delimiter(delimiter) => by_records(&readings, Some(delimiter), is_complete),
         _ => is_complete.then(|| by_all(&readings, None, ended && start.len() < SAMPLE && start.len() % 2 == 1)),
@@ -90,6 +90,12 @@ fn has_header(text: &[u8]) -> bool {
     let text = text.trim_ascii_start();
     let framing = detect::framing(text.strip_prefix(&[mllp::START]).unwrap_or(text), false);
     matches!(framing, Some(Framing::Hl7 | Framing::X12 | Framing::Edifact))
+}
+
+/// Whether `bytes` start with a CRLF line of ASCII, or with too much ASCII to be chance.
+fn starts_in_ascii(bytes: &[u8]) -> bool {
+    let ascii = &bytes[..bytes.iter().take_while(|&&byte| is_ascii_text(byte)).count()];
+    ascii.len() >= 48 || ascii.windows(2).any(|pair| pair == b"\r\n")
 }
 
 /// Other bytes hardly ever make three characters of UTF-8 before their first mistake.

@@ -10,6 +10,10 @@ pub(super) fn is_latin(unit: u16) -> bool {
     matches!(unit, 0x09..=0x0D | 0x20..=0x7E | 0xA0..=0xFF)
 }
 
+pub(super) fn is_ascii_text(byte: u8) -> bool {
+    matches!(byte, b'\t'..=b'\r' | 0x1A | 0x1B | b' '..=b'~')
+}
+
 /// Whether `unit` is in a block that everyday text draws on. Nearly half of all values are not.
 fn is_common(unit: u16) -> bool {
     matches!(unit, 0x100..0x700 | 0x900..0x1400 | 0x1780..0x1800 | 0x1E00..0x27C0 | 0x3000..0x3400 | 0x4E00..0xA000
@@ -64,8 +68,7 @@ impl Tally {
             [0, _] | [0xFF, 0xFE | 0xFF] => self.flaws += 1,
             bytes @ [block, low] => {
                 self.others += 1;
-                let is_text = |byte: &u8| matches!(byte, b'\t'..=b'\r' | 0x1A | 0x1B | b' '..=b'~');
-                self.ascii_pairs += usize::from(bytes.iter().all(is_text));
+                self.ascii_pairs += usize::from(bytes.into_iter().all(is_ascii_text));
                 self.rare += usize::from(!is_common(unit));
                 self.reversed += usize::from(low == 0 && unit != IDEOGRAPHIC_SPACE);
                 let is_letter = block < 0x20 && char::from_u32(unit.into()).is_some_and(char::is_alphabetic);
@@ -88,7 +91,10 @@ impl Tally {
 
     pub fn is_convincing(&self) -> bool {
         let is_also_ascii = self.others > 0 && self.ascii_pairs == self.others;
-        let has_records = self.has_crlf || (self.ends > 0 && self.latin >= if is_also_ascii { 3 } else { 2 });
+        // Short lines of ASCII that each end in a NUL look much the same.
+        let has_enough_latin =
+            if is_also_ascii { self.latin >= self.others.max(3) } else { self.latin >= 2 + 2 * self.rare };
+        let has_records = self.has_crlf || (self.ends > 0 && has_enough_latin);
         let is_mostly_latin = self.longest_latin_run >= LATIN_START && self.latin >= self.others;
         let is_one_alphabet =
             self.letters == self.others && self.wordy == self.latin && self.letters + self.latin >= LATIN_START;

@@ -100,7 +100,10 @@ fn each_case(check: impl Fn(&mut Rng, Settings, Vec<u8>)) {
 fn any_split_into_reads_gives_the_same_items() {
     each_case(|random, settings, mut input| {
         match random.u8(..8) {
-            0 => input = utf16(&String::from_utf8_lossy(&input), u16::to_le_bytes),
+            // Without a mark or an early NUL, the first read decides.
+            0 if input.first().is_some_and(u8::is_ascii) => {
+                input = utf16(&String::from_utf8_lossy(&input), u16::to_le_bytes)
+            }
             1 => input = [b"\xFE\xFF", &input[..]].concat(),
             _ => {}
         }

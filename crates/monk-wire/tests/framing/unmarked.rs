@@ -71,6 +71,8 @@ fn binary_records_and_text_with_a_nul_stay_bytes() {
         b"\xC1\xC2\xF1\xF2\0\x0D\x12\x3C\0\x5C\0\0\0\x1C",
         b"{\"name\":\"a value\"}\n\0",
         b"one\0two\0six\0",
+        b"left\0\nover\0\nnext\0\n",
+        b"id\r\ncaf\xE9\0\nJos\xE9\0\n",
         "Иван\n\0Вера\n\0".as_bytes(),
     ];
     for input in records.map(<[u8]>::to_vec).into_iter().chain(noise) {
