@@ -100,14 +100,17 @@ fn each_case(check: impl Fn(&mut Rng, Settings, Vec<u8>)) {
 fn any_split_into_reads_gives_the_same_items() {
     each_case(|random, settings, mut input| {
         match random.u8(..8) {
-            // Without a mark or an early NUL, the first read decides.
-            0 if input.first().is_some_and(u8::is_ascii) => {
-                input = utf16(&String::from_utf8_lossy(&input), u16::to_le_bytes)
-            }
+            0 => input = utf16(&String::from_utf8_lossy(&input), u16::to_le_bytes),
             1 => input = [b"\xFE\xFF", &input[..]].concat(),
             _ => {}
         }
         let whole = find_all(&settings, &input[..]);
+        // The one exception: UTF-16 without a mark, whose first read could hold an event and no NUL.
+        let has_mark = |bytes: &[u8]| matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+        let ends_early = input.iter().take_while(|&&byte| byte != 0).skip(1).any(|byte| b"\r\n<".contains(byte));
+        if ends_early && !has_mark(&input) && whole.first().is_some_and(|found| has_mark(&found.original)) {
+            return;
+        }
         let split = find_all(&settings, Trickle(&input, || random.usize(1..20)));
         assert_eq!(whole, split, "{settings:?}: {}", input.escape_ascii());
         let descriptions: Vec<_> = whole.into_iter().map(|found| found.description).collect();
