@@ -64,6 +64,8 @@ pub struct Event {
     ranks: Vec<u32>,
     /// The end of the text that was parsed, or 0.
     parsed_end: usize,
+    /// How many bytes the last parse left in its port, which count to the end of the event.
+    unparsed: usize,
     /// While a tree is built from a trail, the current block of each group.
     open_blocks: Vec<At>,
     /// While a node is split, the places of its array delimiters.
@@ -91,6 +93,7 @@ impl Event {
             listed: Vec::new(),
             ranks: Vec::new(),
             parsed_end: 0,
+            unparsed: 0,
             open_blocks: Vec::new(),
             array_places: Vec::new(),
             reserved: FxHashMap::default(),

@@ -84,6 +84,8 @@ pub(crate) struct Facts {
     pub has_offsets: bool,
     /// Whether an offset may go back, so that children share bytes.
     pub may_overlap: bool,
+    /// A length from which any bytes fit, if the children are fixed and there is one.
+    pub sure_length: Option<u32>,
 }
 
 impl Shape {
@@ -170,6 +172,17 @@ impl Shape {
     /// Whether, as a root, it has no length or delimiters to leave out some of the event.
     pub(crate) fn is_whole_event(&self) -> bool {
         self.boundary.is_bare() && !self.boundary.extent.is_measured()
+    }
+
+    /// Whether its own bytes are all that its children depend on, so that they can wait until they are used.
+    pub(crate) fn is_self_contained(&self) -> bool {
+        self.boundary.extent.is_measured() && self.boundary.is_bare()
+    }
+
+    /// Whether it is self-contained, and any `length` bytes fit its children.
+    pub(crate) fn holds_any(&self, length: usize) -> bool {
+        let is_sure = |body: &Rc<Body>| body.facts.sure_length.is_some_and(|least| length >= least as usize);
+        self.is_self_contained() && (!self.inside_can_fail() || self.body.as_ref().is_some_and(is_sure))
     }
 
     /// Whether it is a piece of a level.
@@ -259,6 +272,18 @@ impl Body {
         self.children.first().map(|first| &**first).filter(|first| !self.any_order && !first.can_be_nothing())
     }
 
+    /// The end of the required children, if nothing but too few bytes can fail them.
+    fn sure_length(&self) -> Option<u32> {
+        let (mut at, mut end) = (0u32, 0);
+        for child in self.children.iter().filter(|child| child.min > 0) {
+            let length =
+                child.capacity().filter(|&length| child.tests.is_empty() && child.holds_any(length as usize))?;
+            at = child.boundary.offset.unwrap_or(at).checked_add(length.checked_mul(child.min)?)?;
+            end = end.max(at);
+        }
+        Some(end)
+    }
+
     fn may_overlap(&self) -> bool {
         let mut reached = Some(0u32).filter(|_| !self.any_order);
         self.children.iter().any(|child| {
@@ -314,6 +339,7 @@ impl Body {
             positional_from: positional.then_some(if first_optional < needed { needed } else { 0 }),
             has_offsets: self.children.iter().any(|child| child.boundary.offset.is_some()),
             may_overlap: self.may_overlap(),
+            sure_length: if self.any_order || self.exact || has_variety { None } else { self.sure_length() },
             states: self.children.iter().map(states_of).fold(1, usize::saturating_add),
         }
     }

@@ -1,7 +1,8 @@
 //! Builds the nodes that streamed matches found.
 //!
 //! A trail says only where each child ends, so the child is matched again, for that end, to learn the rest.
-//! That is done at once and not on first use, because the result depends on all that encloses it.
+//! That is done at once and not on first use, because the result depends on all that encloses it. Only a node
+//! with a length of its own can wait.
 
 use super::placement::{Chain, Link, Placement, Placements, Role};
 use super::split::{count_repetitions, split_array};
@@ -126,7 +127,7 @@ impl Assembler<'_, '_> {
                     self.record(family, position, Placement::new(Role::Node, span), next);
                 }
                 Action::Take => {
-                    let taken = match shape.streamed_body() {
+                    let taken = match shape.streamed_body().filter(|_| !shape.is_self_contained()) {
                         Some(_) => self.matcher.take(shape, start, scope, self.work, &mut |end| end == next),
                         None => self.matcher.locate(shape, start, scope),
                     };

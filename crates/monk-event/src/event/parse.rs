@@ -54,11 +54,11 @@ impl Event {
             self.plan.remember(&delimiters);
         }
         let span = self.text.extend(&data[..length])?..self.text.used;
-        self.parsed_end = span.end;
+        (self.parsed_end, self.unparsed) = (span.end, data.len() - length);
         let root = self.plan.root.clone();
         let unread = match root.is_whole_event() && root.streamed_body().is_none() {
             true => self.cut_root(&root, span.clone(), span.clone(), &delimiters)?,
-            false => self.stream_root(&root, span.clone(), span.start + data.len(), &delimiters)?,
+            false => self.stream_root(&root, span.clone(), &delimiters)?,
         };
         // Only now, so that a run of garbage does not use up the variants.
         self.plan.remember(&delimiters);
@@ -100,7 +100,6 @@ impl Event {
         &mut self,
         root: &Shape,
         event: Range<usize>,
-        event_end: usize,
         delimiters: &Delimiters,
     ) -> Result<Option<Range<usize>>> {
         if event.end >= Cursor::LIMIT {
@@ -108,7 +107,7 @@ impl Event {
         }
         let Self { text, tiers, work, tree, placements, .. } = self;
         let mut matcher = Matcher::new(&text.items, event.clone(), delimiters, tiers);
-        matcher.event_end = event_end;
+        matcher.event_end += self.unparsed;
         let taken = matcher.take_root(root, event.clone(), true, work).filter(|_| !matcher.exhausted);
         if taken.is_none() || root.streamed_body().is_some() {
             tiers.count_event(matcher.ran_compiled);

@@ -74,7 +74,7 @@ impl Event {
         Ok(self.build_from_trail(body, &delimiters)?.0)
     }
 
-    /// Parsed nodes with streamed children have them already, so this is for written text and undefined nodes.
+    /// For a node with a length, written text, and undefined nodes. Other streamed nodes have their children already.
     #[inline(never)]
     fn split_streamed(&mut self, shape: &Shape, body: &Body, at: At) -> Result<At> {
         let (delimiters, span) = (self.known_delimiters()?, self.tree[at].span());
@@ -83,6 +83,9 @@ impl Event {
         }
         let Self { text, tiers, work, tree, placements, .. } = self;
         let mut matcher = Matcher::new(&text.items, span.clone(), &delimiters, tiers);
+        if span.end <= self.parsed_end {
+            matcher.event_end = self.parsed_end + self.unparsed;
+        }
         let taken = matcher.share_out(shape, span, work);
         if matcher.exhausted {
             return Err(EventError::too_ambiguous());

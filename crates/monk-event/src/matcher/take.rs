@@ -65,8 +65,12 @@ impl Matcher<'_> {
         let start = Start { at: Cursor::new(span.start, After::Start), first: true, base: span.start };
         let scope = Scope::bounded(span.end, self.delimiters);
         let is_exact = takes_all && root.body.as_ref().is_some_and(|body| body.exact);
-        self.take(root, start, &scope, work, &mut |_| true)
-            .filter(|taken| !is_exact || self.is_last(taken.next, &scope))
+        let mut taken = self.take(root, start, &scope, work, &mut |_| true)?;
+        // What is left over after its last child must be known at once.
+        if !taken.has_trail && root.streamed_body().is_some() {
+            taken.has_trail = self.stream_content(root, taken.opening, taken.end, work);
+        }
+        (!is_exact || self.is_last(taken.next, &scope)).then_some(taken)
     }
 
     /// The first match of `shape` that `wanted` likes, given the cursor after it.
@@ -87,16 +91,17 @@ impl Matcher<'_> {
             return self.take_children(shape, start, opening, [scope, &inner], work, wanted);
         }
         let taken = self.finish(shape, extent, start, opening, [scope, &inner])?;
-        let has_trail = extent.is_measured() && shape.streamed_body().is_some();
-        let fits = match has_trail {
+        let is_streamed = extent.is_measured() && shape.streamed_body().is_some();
+        let fits = match is_streamed {
             true => self.is_blind_to(shape) || self.passes_tests(shape, taken.span()),
-            false => self.lenient && self.is_blind_to(shape) || self.fits_cut(shape, taken.span(), work),
+            false => self.is_blind_to(shape) || self.fits_cut(shape, taken.span(), work),
         };
+        let has_trail = is_streamed && !shape.holds_any(taken.span().len());
         let fits = fits && (!has_trail || self.stream_content(shape, opening, taken.end, work));
         (fits && wanted(taken.next)).then_some(Taken { has_trail, ..taken })
     }
 
-    /// Where a node lies that is known to fit, and whose children are not streamed.
+    /// Where a node lies that is known to fit, and whose end does not depend on its children.
     #[inline]
     pub fn locate<'p>(&mut self, shape: &'p Shape, start: Start, scope: &Scope) -> Option<Taken<'p>> {
         let opening = self.open(shape, start, scope)?;

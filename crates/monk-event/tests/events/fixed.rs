@@ -100,6 +100,12 @@ fn an_empty_rest_adds_no_separator_and_drops_none() {
 }
 
 #[test]
+fn a_length_from_the_end_counts_from_the_event_inside_a_record_too() {
+    let mut map = record("-1", "(g OF 1 1 # 4 (x OF 1 1 # -3)) (z OF 1 1 # 2)").with("abcdef");
+    assert_eq!(map.get("g.x g.1 z"), "abc d ef");
+}
+
+#[test]
 fn an_exact_root_refuses_what_follows_its_length() {
     let mut map = Map::of(LIST, "((Ex) m OF 1 1 und und und 2 (a OF 1 1 und und und 2))");
     assert_eq!(map.mismatch("abc"), r#"2: m expected no more data, found "c""#);
