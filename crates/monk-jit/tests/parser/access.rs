@@ -85,13 +85,14 @@ fn compile(memory: &CodeMemory, rng: &mut Rng, operation: Operation, route: Rout
 
 #[test]
 fn emitted_access_agrees_with_the_methods() {
-    let (memory, mut fast, mut slow) = (CodeMemory::default(), 0, 0);
+    let (mut fast, mut slow) = (0, 0);
     let letters: Vec<u8> = (b'a'..=b'z').cycle().take(300 + PADDING).collect();
     for seed in crate::seeds(60) {
         let mut rng = Rng::with_seed(seed);
         let (case, (_, root, streamed)) = (Case::new(&mut rng), crate::streamed::definition(&mut rng));
         let plan = if seed % 2 == 0 { &case.plan } else { &streamed };
-        let mut all = Vec::new();
+        // One region for all seeds would fill in a long run.
+        let (memory, mut all) = (CodeMemory::default(), Vec::new());
         for _ in 0..6 {
             let route = random_route(&mut rng, plan);
             for operation in [Operation::Read, Operation::Count, Operation::HasData, Operation::Append] {
