@@ -6,6 +6,7 @@ mod feeds;
 #[path = "../../benches/libraries/mod.rs"]
 mod generated_libraries;
 mod inputs;
+mod jobs;
 mod libraries;
 mod losses;
 mod programs;

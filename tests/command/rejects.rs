@@ -6,7 +6,7 @@ use std::fs;
 
 const FAILING: &str = "(define (fail e) (car e)) (define (pass e) e)";
 
-fn kept(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Vec<u8>> {
+pub fn kept(sandbox: &Sandbox, folder: &str) -> BTreeMap<String, Vec<u8>> {
     let entries = fs::read_dir(sandbox.path(folder)).unwrap().map(Result::unwrap);
     entries.map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap())).collect()
 }

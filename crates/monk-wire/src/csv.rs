@@ -80,7 +80,7 @@ impl Csv {
     fn finish(&mut self, step: Step) -> Step {
         match step {
             Step::Event { length, trailer, .. } if std::mem::take(self).is_faulty => {
-                Step::Event { length, trailer, content: Content::Faulty(Fault::UnclosedQuote) }
+                Step::Faulty { length, trailer, fault: Fault::UnclosedQuote }
             }
             _ => step,
         }

@@ -39,13 +39,21 @@ pub(crate) enum Step {
     Partial(usize),
     /// An event, and then `trailer` bytes to drop.
     Event { length: usize, trailer: usize, content: Content },
+    /// An event that cannot be given to the rules.
+    Faulty { length: usize, trailer: usize, fault: Fault },
     /// No more events can be found, so all the rest is stray.
     Lost(Fault),
 }
 
 impl Step {
     pub fn faulty(length: usize, fault: Fault) -> Self {
-        Self::Event { length, trailer: 0, content: Content::Faulty(fault) }
+        Self::Faulty { length, trailer: 0, fault }
+    }
+
+    /// An event that the noted edits clean, unless it has a `fault`.
+    #[inline]
+    pub fn edited(length: usize, fault: Option<Fault>) -> Self {
+        fault.map_or(Self::Event { length, trailer: 0, content: Content::Edited }, |fault| Self::faulty(length, fault))
     }
 }
 
@@ -61,7 +69,6 @@ pub(crate) enum Content {
         header: usize,
     },
     Hl7,
-    Faulty(Fault),
 }
 
 /// A framing, and how far it has come.

@@ -11,8 +11,8 @@ use std::ops::Range;
 pub(crate) struct Edits(Vec<Edit>);
 
 /// Puts `count` copies of `filler` in the place of `range`.
-#[derive(Debug)]
-struct Edit {
+#[derive(Debug, Clone)]
+pub(crate) struct Edit {
     range: Range<usize>,
     filler: u8,
     count: u8,
@@ -55,30 +55,59 @@ impl Edits {
         }
     }
 
-    /// Replaces the content of `out` with the edited `text`.
-    pub fn apply(&self, text: &[u8], out: &mut Vec<u8>) {
-        out.clear();
-        let mut at = 0;
-        for Edit { range, filler, count } in &self.0 {
-            out.extend_from_slice(&text[at..range.start]);
-            if *count > 0 {
-                out.resize(out.len() + usize::from(*count), *filler);
-            }
-            at = range.end;
-        }
-        out.extend_from_slice(&text[at..]);
+    pub fn list(&self) -> &[Edit] {
+        &self.0
+    }
+}
+
+/// The edits of many events, one after another.
+#[derive(Debug, Default)]
+pub(crate) struct EditLists {
+    edits: Vec<Edit>,
+    ranges: Vec<Range<usize>>,
+}
+
+impl EditLists {
+    pub fn clear(&mut self) {
+        self.edits.clear();
+        self.ranges.clear();
     }
 
-    /// Where the byte at `index` of the edited text stood before.
-    pub fn index_before(&self, mut index: usize) -> usize {
-        let mut at = 0;
-        for Edit { range, count, .. } in &self.0 {
-            let length = range.start - at + usize::from(*count);
-            if index < length {
-                return range.start.min(at + index);
-            }
-            (index, at) = (index - length, range.end);
-        }
-        at + index
+    /// Gives the index of the new list.
+    pub fn add(&mut self, edits: &Edits) -> usize {
+        self.ranges.push(self.edits.len()..self.edits.len() + edits.0.len());
+        self.edits.extend_from_slice(&edits.0);
+        self.ranges.len() - 1
     }
+
+    pub fn get(&self, index: usize) -> &[Edit] {
+        &self.edits[self.ranges[index].clone()]
+    }
+}
+
+/// Replaces the content of `out` with the edited `text`.
+pub(crate) fn apply(edits: &[Edit], text: &[u8], out: &mut Vec<u8>) {
+    out.clear();
+    let mut at = 0;
+    for Edit { range, filler, count } in edits {
+        out.extend_from_slice(&text[at..range.start]);
+        if *count > 0 {
+            out.resize(out.len() + usize::from(*count), *filler);
+        }
+        at = range.end;
+    }
+    out.extend_from_slice(&text[at..]);
+}
+
+/// Where the byte at `index` of the edited text stood before.
+pub(crate) fn index_before(edits: &[Edit], mut index: usize) -> usize {
+    let mut at = 0;
+    for Edit { range, count, .. } in edits {
+        let length = range.start - at + usize::from(*count);
+        if index < length {
+            return range.start.min(at + index);
+        }
+        (index, at) = (index - length, range.end);
+    }
+    at + index
 }

@@ -3,8 +3,7 @@
 //! Invariant: the text of each stage is kept, so that a place in an event leads back to the input.
 
 use crate::charset::{self, Charset};
-use crate::cut::Content;
-use crate::edits::Edits;
+use crate::edits::{self, EditLists, Edits};
 use crate::form::Form;
 use crate::{Fault, Item, hl7, interchange};
 
@@ -31,9 +30,11 @@ impl Event<'_> {
     /// The offset in the input of `bytes[index]`, for an error message.
     pub fn input_offset(&self, index: usize) -> u64 {
         let index = match self.stages.decoded_from {
-            Some(charset) => {
-                charset::index_before_decoding(charset, self.undecoded(), self.stages.fitting.index_before(index))
-            }
+            Some(charset) => charset::index_before_decoding(
+                charset,
+                self.undecoded(),
+                edits::index_before(self.stages.fitting.list(), index),
+            ),
             None => index,
         };
         self.place.offset + self.stages.distance_in_input(self.text, index)
@@ -72,7 +73,7 @@ pub(crate) struct Stages {
     /// The character set that the user has named, unless the input has shown itself to be in another.
     pub encoding: Option<Charset>,
     pub is_x12: bool,
-    pub edits: Edits,
+    pub edits: EditLists,
     cleaning: Cleaning,
     cleaned: Vec<u8>,
     passed_as: Option<Charset>,
@@ -85,11 +86,26 @@ pub(crate) struct Stages {
 
 #[derive(Debug, Clone, Copy, Default)]
 enum Cleaning {
+    Edits(usize),
     #[default]
-    Edits,
     Hl7,
     /// So many bytes, usually none, are left off the start.
     Prefix(usize),
+}
+
+/// What a framing has seen of the cleaning that an event needs.
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    Bytes,
+    /// So many bytes, usually none, are to be left off the start.
+    Prefixed(usize),
+    /// The index of its edits.
+    Edited(usize),
+    /// Its first segment is this long.
+    CleanHl7 {
+        header: usize,
+    },
+    Hl7,
 }
 
 impl Cleaning {
@@ -102,29 +118,25 @@ impl Cleaning {
 impl Stages {
     // In line, an event is built where the caller wants it. Copying one costs as much as framing a short record.
     #[inline(always)]
-    pub fn event<'a>(&'a mut self, place: Place, text: &'a [u8], content: Content) -> Item<'a> {
-        if let Some(at) = self.form.first_undecoded(text) {
-            return Item::Refused(
-                place,
-                Fault::BadUtf16 { offset: place.offset + self.form.input_length(&text[..at]) },
-            );
+    pub fn event<'a>(&'a mut self, place: Place, text: &'a [u8], shape: Shape) -> Item<'a> {
+        if let Some(fault) = self.form.fault_in(text, place.offset) {
+            return Item::Refused(place, fault);
         }
         let header;
-        (self.cleaning, header) = match content {
+        (self.cleaning, header) = match shape {
             // Messages also come whole or between delimiters.
-            Content::Bytes if text.starts_with(b"MSH") => (Cleaning::Prefix(0), hl7::header_length(text)),
-            Content::Bytes | Content::Line => (Cleaning::Prefix(0), 0),
-            Content::CleanHl7 { header } => (Cleaning::Prefix(0), header),
-            Content::Edited if let Some(length) = self.edits.only_prefix() => (Cleaning::Prefix(length), 0),
-            Content::Edited => {
-                self.edits.apply(text, &mut self.cleaned);
-                (Cleaning::Edits, 0)
+            Shape::Bytes if text.starts_with(b"MSH") => (Cleaning::Prefix(0), hl7::header_length(text)),
+            Shape::Bytes => (Cleaning::Prefix(0), 0),
+            Shape::Prefixed(length) => (Cleaning::Prefix(length), 0),
+            Shape::CleanHl7 { header } => (Cleaning::Prefix(0), header),
+            Shape::Edited(list) => {
+                edits::apply(self.edits.get(list), text, &mut self.cleaned);
+                (Cleaning::Edits(list), 0)
             }
-            Content::Hl7 => {
+            Shape::Hl7 => {
                 hl7::clean(text, &mut self.cleaned);
                 (Cleaning::Hl7, hl7::header_length(&self.cleaned))
             }
-            Content::Faulty(fault) => return Item::Refused(place, fault),
         };
         (self.passed_as, self.decoded_from) = (None, None);
         if (header > 0 || self.encoding.is_some())
@@ -166,14 +178,14 @@ impl Stages {
         self.fitting.clear();
         interchange::fit_isa(&self.decoded, &mut self.fitting)?;
         std::mem::swap(&mut self.decoded, &mut self.unfitted);
-        self.fitting.apply(&self.unfitted, &mut self.decoded);
+        edits::apply(self.fitting.list(), &self.unfitted, &mut self.decoded);
         Ok(())
     }
 
     /// How many bytes of input lie before the byte at `index` of the cleaned `text`.
     fn distance_in_input(&self, text: &[u8], index: usize) -> u64 {
         let index = match self.cleaning {
-            Cleaning::Edits => self.edits.index_before(index),
+            Cleaning::Edits(list) => edits::index_before(self.edits.get(list), index),
             Cleaning::Hl7 => hl7::index_before_cleaning(text, index),
             Cleaning::Prefix(length) => length + index,
         };

@@ -1,5 +1,7 @@
 //! Reads byte order marks, and relates decoded text to its bytes.
 
+use crate::Fault;
+
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 /// What UTF-16 cannot decode becomes a byte that UTF-8 never holds, so that it fails only the event that it lies in.
 pub(crate) const LONE_SURROGATE: u8 = 0xFF;
@@ -31,10 +33,12 @@ impl Form {
         if matches!(self, Self::Utf16 { .. }) { length_in_utf16(text) } else { text.len() as u64 }
     }
 
-    /// Where `text` first stands for input that could not be decoded.
+    /// The fault of `text`, which starts at `offset`, if it stands for input that could not be decoded.
     #[inline]
-    pub fn first_undecoded(self, text: &[u8]) -> Option<usize> {
-        if matches!(self, Self::Utf16 { .. }) { memchr::memchr2(LONE_SURROGATE, ODD_BYTE, text) } else { None }
+    pub fn fault_in(self, text: &[u8], offset: u64) -> Option<Fault> {
+        let Self::Utf16 { .. } = self else { return None };
+        let at = memchr::memchr2(LONE_SURROGATE, ODD_BYTE, text)?;
+        Some(Fault::BadUtf16 { offset: offset + length_in_utf16(&text[..at]) })
     }
 
     /// The byte order mark of UTF-16, or nothing.

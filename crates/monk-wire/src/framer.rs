@@ -1,19 +1,20 @@
 //! Turns the steps of a framing into numbered events and reports.
 //!
-//! Invariant: it holds one event and one read at most. Stray bytes, and an event
+//! Invariant: a batch holds one event and one read at most. Stray bytes, and an event
 //! past the size limit, are let go as they arrive.
 
+use crate::batch::{Batch, Original};
 use crate::charset::Mask;
 use crate::cut::{Content, Cutter, Step, View};
-use crate::event::Stages;
+use crate::edits::Edits;
 use crate::form::Form;
 use crate::text::Text;
-use crate::{Charset, Event, Fault, Framing, Place, Settings, detect, hl7, mllp};
-use std::io::{self, Read, Write};
+use crate::{Charset, Event, Fault, Framing, Place, Settings, detect, hl7};
+use std::io::{self, Read};
 use std::ops::Range;
 
 /// One thing found in the input.
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub enum Item<'a> {
     Event(Event<'a>),
     /// An event that cannot be given to the rules. Those after it still are.
@@ -28,7 +29,7 @@ pub enum Item<'a> {
         length: u64,
         cause: Option<Fault>,
     },
-    /// Some of the bytes of the next title, stray bytes or refused event: see [`Framer::write_original`].
+    /// Some of the bytes of the next title, stray bytes or refused event: see [`Batch::original`].
     /// An event past the size limit is then refused at its end, and not at once.
     Piece,
     /// The input is UTF-32, which is recognised only so that it is not misread. Nothing follows.
@@ -38,12 +39,12 @@ pub enum Item<'a> {
 /// Cuts one input into events.
 ///
 /// ```
-/// use monk_wire::{Framer, Framing, Item, Settings};
+/// use monk_wire::{Batch, Framer, Framing, Item, Settings};
 ///
 /// let (mut framer, mut input) = (Framer::new(&Settings::new(Framing::Lines)), &b"one\r\n\r\ntwo"[..]);
-/// let mut lines = Vec::new();
-/// while framer.fill(&mut input)? {
-///     while let Some(Item::Event(event)) = framer.next_item() {
+/// let (mut batch, mut lines) = (Batch::default(), Vec::new());
+/// while framer.fill(&mut batch, &mut input, 100)? {
+///     while let Some(Item::Event(event)) = batch.next_item() {
 ///         lines.push(event.bytes.to_vec());
 ///     }
 /// }
@@ -56,7 +57,12 @@ pub struct Framer {
     /// `None` until the start of the input has shown its form and framing.
     cutter: Option<Cutter>,
     has_given_up: bool,
-    stages: Stages,
+    /// All the items in what has been read have been given.
+    is_drained: bool,
+    /// The character set that the user has named, unless the input has shown itself to be in another.
+    encoding: Option<Charset>,
+    /// Of the current event.
+    edits: Edits,
     events: u64,
     /// How much of the current event the framing has seen.
     scanned: usize,
@@ -67,17 +73,8 @@ pub struct Framer {
     stray_cause: Option<Fault>,
     /// No header has been seen, so stray bytes may be a title.
     at_top: bool,
+    /// Of the last report.
     original: Original,
-}
-
-/// The part of the input that the last item stands for.
-#[derive(Default)]
-struct Original {
-    offsets: Range<u64>,
-    /// No piece came before it.
-    is_first: bool,
-    is_stray: bool,
-    has_trailer: bool,
 }
 
 impl Framer {
@@ -87,7 +84,9 @@ impl Framer {
             text: Text::new(settings),
             cutter: None,
             has_given_up: false,
-            stages: Stages::default(),
+            is_drained: true,
+            encoding: None,
+            edits: Edits::default(),
             events: 0,
             scanned: 0,
             discarded: None,
@@ -98,33 +97,52 @@ impl Framer {
         }
     }
 
-    /// Reads once from `input`, after which [`Self::next_item`] must be called until it gives `None`.
-    /// Gives `false`, without reading, when there can be no more items.
-    pub fn fill(&mut self, input: &mut dyn Read) -> io::Result<bool> {
-        if self.text.ended || self.has_given_up {
+    /// Replaces the items of `batch` with the next ones, of which there may be none yet and will be `most` at most.
+    /// It waits for `input` only if it has none at hand. Gives `false` when there can be no more.
+    pub fn fill(&mut self, batch: &mut Batch, input: &mut dyn Read, most: usize) -> io::Result<bool> {
+        batch.clear();
+        if self.is_finished() {
             return Ok(false);
         }
-        self.text.fill(input, &self.settings).map(|()| true)
+        self.text.begin(&mut batch.text);
+        let start = self.text.offset;
+        // An event that takes many reads stays where it is.
+        while batch.is_empty() && self.text.offset == start && !self.is_finished() {
+            if self.is_drained {
+                self.text.fill(input, &self.settings)?;
+            }
+            self.is_drained = self.cut(batch, most).is_none();
+        }
+        self.text.end(&mut batch.text);
+        let Batch { stages, is_mllp, .. } = batch;
+        (stages.form, stages.encoding) = (self.text.form.unwrap_or_default(), self.encoding);
+        (stages.is_x12, *is_mllp) = (self.settings.framing == Framing::X12, self.settings.framing == Framing::Mllp);
+        Ok(true)
     }
 
-    /// The next item in what has been read.
-    pub fn next_item(&mut self) -> Option<Item<'_>> {
-        let form = self.text.form.filter(|_| !self.has_given_up)?;
-        loop {
+    fn is_finished(&self) -> bool {
+        self.has_given_up || (self.text.ended && self.is_drained)
+    }
+
+    /// Adds items until `batch` has `most`. `None` if the text runs out first.
+    fn cut(&mut self, batch: &mut Batch, most: usize) -> Option<()> {
+        let form = self.text.form?;
+        while batch.len() < most && !self.has_given_up {
             let Some(cutter) = &mut self.cutter else {
                 if form == Form::Utf32 {
                     self.has_given_up = true;
-                    return Some(Item::Utf32);
+                    batch.add_report(Item::Utf32, &self.original);
+                } else {
+                    self.cutter = Some(self.choose_framing(form)?);
                 }
-                self.cutter = Some(self.choose_framing(form)?);
                 continue;
             };
             if self.scanned == 0 {
-                self.stages.edits.clear();
+                self.edits.clear();
             }
             let view = View { text: self.text.unread(), scanned: self.scanned, ended: self.text.ended };
-            let report = match cutter.step(view, &mut self.stages.edits) {
-                Step::Wait if self.text.ended => return self.end_stray_bytes(false),
+            let report = match cutter.step(view, &mut self.edits) {
+                Step::Wait if self.text.ended => Some(self.end_stray_bytes(false)?),
                 Step::Wait => return None,
                 Step::Skip(length) if self.stray.is_none() => self.skip(length),
                 Step::Skip(length) => self.piece(length, false, true),
@@ -139,32 +157,48 @@ impl Framer {
                     (*cutter, self.stray_cause) = (Cutter::Lost, Some(cause));
                     None
                 }
-                Step::Partial(length) => return self.hold(length),
+                Step::Partial(length) => Some(self.hold(length)?),
+                Step::Event { length, trailer, .. } if self.discarded.is_some() || self.is_too_large(length) => {
+                    self.refuse(length, trailer, None)
+                }
+                Step::Faulty { length, trailer, fault } => self.refuse(length, trailer, Some(fault)),
                 Step::Event { length, trailer, content } => {
                     let offset = self.text.offset;
                     let taken = self.text.take(length);
-                    let (is_first, has_trailer) = (self.discarded.is_none(), trailer > 0);
-                    self.original =
-                        Original { offsets: offset..self.text.offset, is_first, is_stray: false, has_trailer };
                     self.text.take(trailer);
                     self.scanned = 0;
-                    if !is_first {
-                        self.end_discarding()
-                    } else if self.is_too_large(length) {
-                        let place = self.place(offset);
-                        Some(self.too_large(place))
-                    } else if is_blank(self.text.get(taken.clone()), content) {
-                        None
-                    } else {
-                        let place = self.place(offset);
-                        return Some(self.stages.event(place, self.text.get(taken), content));
+                    if !is_blank(self.text.get(taken.clone()), content) {
+                        batch.add_event(self.place(offset), taken, content, trailer > 0, &self.edits);
                     }
+                    continue;
                 }
             };
-            if report.is_some() {
-                return report;
+            if let Some(report) = report {
+                batch.add_report(report, &self.original);
             }
         }
+        Some(())
+    }
+
+    /// Takes the end of an event that is too large, or else has a `fault`.
+    #[cold]
+    fn refuse(&mut self, length: usize, trailer: usize, fault: Option<Fault>) -> Option<Item<'static>> {
+        let offset = self.text.offset;
+        let taken = self.text.take(length);
+        let (is_first, has_trailer) = (self.discarded.is_none(), trailer > 0);
+        self.original = Original { offsets: offset..self.text.offset, is_first, is_stray: false, has_trailer };
+        self.text.take(trailer);
+        self.scanned = 0;
+        if !is_first {
+            return self.end_discarding();
+        }
+        let place = self.place(offset);
+        Some(match fault.filter(|_| !self.is_too_large(length)) {
+            Some(fault) => {
+                Item::Refused(place, self.text.form?.fault_in(self.text.get(taken), offset).unwrap_or(fault))
+            }
+            None => self.too_large(place),
+        })
     }
 
     /// Whether the input is read as bytes, though its start is also UTF-16 and no encoding is named.
@@ -175,19 +209,6 @@ impl Framer {
     /// How many bytes of the input the items so far have covered.
     pub fn offset(&self) -> u64 {
         self.text.offset
-    }
-
-    /// Writes the bytes of the last event or piece as the input had them. What it takes to read them
-    /// again is put around them: a byte order mark for UTF-16, and the frame for MLLP.
-    pub fn write_original(&self, output: &mut dyn Write) -> io::Result<()> {
-        let Original { ref offsets, is_first, is_stray, has_trailer } = self.original;
-        let form = self.stages.form;
-        let is_framed = matches!(self.cutter, Some(Cutter::Mllp(_))) && !is_stray;
-        let mut put = |is_due: bool, bytes: &[u8]| if is_due { output.write_all(bytes) } else { Ok(()) };
-        put(is_first, form.utf16_mark())?;
-        put(is_first && is_framed, &form.spell(&[mllp::START]))?;
-        put(true, self.text.original(offsets.clone()))?;
-        put(has_trailer && is_framed, &form.spell(&[mllp::END, b'\r']))
     }
 
     /// `None` if more input is needed to tell.
@@ -202,10 +223,9 @@ impl Framer {
         }
         let Settings { framing, encoding, .. } = &self.settings;
         let is_unicode = |charset: Charset| form != Form::Bytes || charset.is_utf16();
-        (self.stages.form, self.stages.is_x12) = (form, *framing == Framing::X12);
-        self.stages.encoding = encoding.map(|charset| if is_unicode(charset) { Charset::UTF_8 } else { charset });
+        self.encoding = encoding.map(|charset| if is_unicode(charset) { Charset::UTF_8 } else { charset });
         // The other framings look only for lengths or control bytes, which no character holds.
-        if let Some(charset) = self.stages.encoding.filter(|charset| charset.hides_delimiters()) {
+        if let Some(charset) = self.encoding.filter(|charset| charset.hides_delimiters()) {
             match framing {
                 Framing::X12 | Framing::Edifact => self.text.mask(Mask::new(charset, true)),
                 Framing::Csv | Framing::Delimiter(_) => self.text.mask(Mask::new(charset, false)),

@@ -141,7 +141,7 @@ impl Interchanges {
                 Ok(length) | Err(length) => Step::faulty(length, *fault),
             },
         };
-        if matches!(step, Step::Event { .. }) {
+        if matches!(step, Step::Event { .. } | Step::Faulty { .. }) {
             self.state = State::Between;
         }
         step

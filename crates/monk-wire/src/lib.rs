@@ -1,8 +1,8 @@
 //! Cuts byte streams into events, and converts between character sets.
 //!
-//! A [`Framer`] does no input of its own: the caller fills it and drains it, and
-//! so knows when it is about to wait and should flush its results. This crate
-//! knows nothing of Monk.
+//! A [`Framer`] does no input of its own: the caller has it fill a [`Batch`] and
+//! drains that, and so knows when it is about to wait and should flush its results.
+//! This crate knows nothing of Monk.
 //!
 //! An event passes three stages: a framing finds its end, it is cleaned, and it is
 //! decoded. A stage that has nothing to change copies nothing.
@@ -11,6 +11,7 @@
 //! end, but for UTF-16 without a mark whose first read holds an event and no NUL.
 //! Every byte is part of an event, cleaned away by its framing, or reported.
 
+mod batch;
 mod charset;
 mod csv;
 mod cut;
@@ -28,6 +29,7 @@ mod scan;
 mod text;
 mod unmarked;
 
+pub use batch::Batch;
 pub use charset::{Charset, Encoder};
 pub use event::{Event, Place};
 pub use fault::Fault;

@@ -147,6 +147,6 @@ impl Variable {
 
     fn finish(&mut self, length: usize, fault: Option<Fault>) -> Step {
         *self = Self { overhead: self.overhead, ..Self::default() };
-        Step::Event { length, trailer: 0, content: fault.map_or(Content::Edited, Content::Faulty) }
+        Step::edited(length, fault)
     }
 }

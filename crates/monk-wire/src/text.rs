@@ -19,6 +19,8 @@ pub(crate) struct Text {
     /// Longer than its content, so that a read need not clear it first.
     buffer: Vec<u8>,
     unread: Range<usize>,
+    /// The unread text, while a batch has the buffer.
+    rest: Vec<u8>,
     /// The input as it came, where `buffer` is decoded or masked. It starts where `buffer` does.
     raw: Vec<u8>,
     /// The offset in the input at which `buffer` starts.
@@ -32,6 +34,29 @@ pub(crate) struct Text {
     pub form: Option<Form>,
     pub offset: u64,
     pub ended: bool,
+}
+
+/// The text that the items of one batch lie in.
+#[derive(Default)]
+pub(crate) struct Taken {
+    buffer: Vec<u8>,
+    /// As in [`Text`]. It is empty unless that was decoded or masked.
+    raw: Vec<u8>,
+    start: u64,
+    is_masked: bool,
+}
+
+impl Taken {
+    #[inline]
+    pub fn get(&self, taken: Range<usize>) -> &[u8] {
+        if self.is_masked { &self.raw[taken] } else { &self.buffer[taken] }
+    }
+
+    /// The input between two offsets, if it was taken for this batch.
+    pub fn original(&self, offsets: Range<u64>) -> Option<&[u8]> {
+        let bytes = if self.raw.is_empty() { &self.buffer } else { &self.raw };
+        bytes.get(offsets.start.checked_sub(self.start)? as usize..(offsets.end - self.start) as usize)
+    }
 }
 
 impl Text {
@@ -50,7 +75,7 @@ impl Text {
         &self.buffer[self.unread.clone()]
     }
 
-    /// Marks `length` bytes as read. [`Self::get`] gives them until the next fill.
+    /// Marks `length` bytes as read. [`Self::get`] gives them, and so does the batch.
     #[inline]
     pub fn take(&mut self, length: usize) -> Range<usize> {
         let taken = self.unread.start..self.unread.start + length;
@@ -68,20 +93,33 @@ impl Text {
         if self.mask.is_some() { &self.raw[taken] } else { &self.buffer[taken] }
     }
 
-    /// The input between two offsets, if it was taken since the last fill.
-    pub fn original(&self, offsets: Range<u64>) -> &[u8] {
-        let bytes = if self.raw.is_empty() { &self.buffer } else { &self.raw };
-        &bytes[(offsets.start - self.start) as usize..(offsets.end - self.start) as usize]
+    /// Borrows the buffer of a batch, and puts the unread text into it.
+    pub fn begin(&mut self, taken: &mut Taken) {
+        self.buffer = std::mem::take(&mut taken.buffer);
+        let room = self.rest.len() + READ_SIZE;
+        if self.buffer.len() < room {
+            // Zeroed pages come untouched from the system, so a short input pays for few of them.
+            self.buffer = vec![0; 2 * room];
+        }
+        self.unread = 0..self.rest.len();
+        self.buffer[self.unread.clone()].copy_from_slice(&self.rest);
+    }
+
+    /// Gives the buffer back, with all that was taken since [`Self::begin`].
+    pub fn end(&mut self, taken: &mut Taken) {
+        self.rest.clear();
+        self.rest.extend_from_slice(&self.buffer[self.unread.clone()]);
+        taken.buffer = std::mem::take(&mut self.buffer);
+        taken.raw.clear();
+        if !self.raw.is_empty() {
+            std::mem::swap(&mut taken.raw, &mut self.raw);
+            self.raw.extend_from_slice(&taken.raw[(self.offset - self.start) as usize..]);
+        }
+        (taken.start, taken.is_masked) = (std::mem::replace(&mut self.start, self.offset), self.mask.is_some());
     }
 
     /// Reads once.
     pub fn fill(&mut self, input: &mut dyn Read, settings: &Settings) -> io::Result<()> {
-        if self.unread.start > 0 {
-            self.buffer.copy_within(self.unread.clone(), 0);
-            self.unread = 0..self.unread.len();
-            self.raw.drain(..self.raw.len().min((self.offset - self.start) as usize));
-            self.start = self.offset;
-        }
         let mut fresh = self.unread.end;
         let count = loop {
             match input.read(self.room(READ_SIZE)?) {
@@ -128,10 +166,7 @@ impl Text {
     /// `length` bytes after the unread ones.
     fn room(&mut self, length: usize) -> io::Result<&mut [u8]> {
         let end = self.unread.end + length;
-        if self.buffer.is_empty() {
-            // Zeroed pages come untouched from the system, so a short input pays for few of them.
-            self.buffer = vec![0; 2 * end];
-        } else if end > self.buffer.len() {
+        if end > self.buffer.len() {
             self.buffer.try_reserve(end - self.buffer.len())?;
             self.buffer.resize(end, 0);
         }

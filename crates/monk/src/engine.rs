@@ -43,6 +43,22 @@ pub struct Stats {
     pub warnings: u64,
 }
 
+/// What several engines have done together.
+impl std::iter::Sum for Stats {
+    fn sum<I: Iterator<Item = Self>>(engines: I) -> Self {
+        engines.fold(Self::default(), |a, b| Self {
+            compiled_procedures: a.compiled_procedures + b.compiled_procedures,
+            deoptimisations: a.deoptimisations + b.deoptimisations,
+            compiled_parsers: a.compiled_parsers + b.compiled_parsers,
+            compiled_parses: a.compiled_parses + b.compiled_parses,
+            interpreted_parses: a.interpreted_parses + b.interpreted_parses,
+            compile_time: a.compile_time + b.compile_time,
+            collections: a.collections + b.collections,
+            warnings: a.warnings + b.warnings,
+        })
+    }
+}
+
 impl Engine {
     /// An engine that knows the built-ins and nothing else.
     pub fn new(options: Options) -> Self {

@@ -50,6 +50,12 @@ impl Options {
         self
     }
 
+    /// Sends what programs write to their error, warning and debug ports to `output`, in place of standard error.
+    pub fn error_output(mut self, output: impl Write + 'static) -> Self {
+        self.0.error_output = Box::new(output);
+        self
+    }
+
     /// Gives programs `input` as their standard input port, in place of the process's.
     pub fn input(mut self, input: impl Read + 'static) -> Self {
         self.0.input = Box::new(input);

@@ -6,7 +6,7 @@
 use super::cursor::{Cursor, Mark, look};
 use super::{Delimiters, Header, LineFeed, Reference, Standard, edifact, x12};
 use crate::Fault;
-use crate::cut::{Content, Step, View};
+use crate::cut::{Step, View};
 use crate::edits::Edits;
 use crate::form::BYTE_ORDER_MARK;
 use crate::scan::{END_OF_FILE, is_line_break, length_before};
@@ -89,7 +89,7 @@ impl Body {
                 None if view.ended => self.fault.or(Some(Fault::CutByEnd(trailer))),
                 None => return Step::Partial(at),
             };
-            return Step::Event { length: at, trailer: 0, content: fault.map_or(Content::Edited, Content::Faulty) };
+            return Step::edited(at, fault);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Runs a framer, and describes what it finds as text.
 
-use monk_wire::{Charset, Framer, Framing, Item, Settings};
+use monk_wire::{Batch, Charset, Framer, Framing, Item, Settings};
 use std::io::{self, Read};
 
 /// Gives reads of the sizes that its function says.
@@ -29,13 +29,37 @@ fn shown(bytes: &[u8]) -> String {
     bytes.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
 
-pub fn each_item(settings: &Settings, mut input: impl Read, mut visit: impl FnMut(Item)) {
-    let mut framer = Framer::new(settings);
-    while framer.fill(&mut input).unwrap() {
-        while let Some(item) = framer.next_item() {
+pub fn each_item(settings: &Settings, input: impl Read, mut visit: impl FnMut(Item)) {
+    each_batch(settings, input, |batch| {
+        while let Some(item) = batch.next_item() {
             visit(item);
         }
+    });
+}
+
+/// Two batches of different sizes take turns, as those of two workers do.
+pub fn each_batch(settings: &Settings, mut input: impl Read, mut visit: impl FnMut(&mut Batch)) {
+    let (mut framer, mut batches) = (Framer::new(settings), [1, 5].map(|most| (Batch::default(), most)));
+    while let [(batch, most), _] = &mut batches
+        && framer.fill(batch, &mut input, *most).unwrap()
+    {
+        assert!(batch.len() <= *most);
+        visit(batch);
+        batches.reverse();
     }
+}
+
+/// The first event of `input`, if it is given without a wait for more.
+pub fn prompt_event(framing: Framing, input: &[u8]) -> Option<Vec<u8>> {
+    struct Idle;
+    impl Read for Idle {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::WouldBlock.into())
+        }
+    }
+    let mut batch = Batch::default();
+    Framer::new(&Settings::new(framing)).fill(&mut batch, &mut input.chain(Idle), 1).ok()?;
+    if let Some(Item::Event(event)) = batch.next_item() { Some(event.bytes.to_vec()) } else { None }
 }
 
 #[track_caller]

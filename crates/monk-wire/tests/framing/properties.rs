@@ -1,9 +1,9 @@
 //! Random inputs made of what framings look for: no split into reads matters, and no byte goes missing.
 
-use crate::harness::{Trickle, charset, delimiter, describe, fixed, items_with, utf16};
+use crate::harness::{Trickle, charset, delimiter, describe, each_batch, fixed, items_with, utf16};
 use crate::{edifact, x12};
 use fastrand::Rng;
-use monk_wire::{Framer, Framing, Item, Settings};
+use monk_wire::{Framing, Item, Settings};
 use std::io::Read;
 
 const COMMON: &[u8] =
@@ -58,10 +58,10 @@ struct Found {
     event: Option<Vec<u8>>,
 }
 
-fn find_all(settings: &Settings, mut input: impl Read) -> Vec<Found> {
-    let (mut framer, mut all, mut original) = (Framer::new(settings), Vec::new(), Vec::new());
-    while framer.fill(&mut input).unwrap() {
-        while let Some(item) = framer.next_item() {
+fn find_all(settings: &Settings, input: impl Read) -> Vec<Found> {
+    let (mut all, mut original) = (Vec::new(), Vec::new());
+    each_batch(settings, input, |batch| {
+        while let Some(item) = batch.next_item() {
             let (description, is_piece) = (describe(&item), matches!(item, Item::Piece));
             let (offset, event, has_bytes) = match item {
                 Item::Event(event) => {
@@ -73,14 +73,14 @@ fn find_all(settings: &Settings, mut input: impl Read) -> Vec<Found> {
                 _ => (None, None, is_piece),
             };
             if has_bytes {
-                framer.write_original(&mut original).unwrap();
+                batch.original().for_each(|part| original.extend_from_slice(&part));
             }
             if !is_piece {
                 let (offset, original) = (offset.map(|offset| offset as usize), std::mem::take(&mut original));
                 all.push(Found { description, offset, original, event });
             }
         }
-    }
+    });
     all
 }
 

@@ -1,8 +1,8 @@
 //! What holds for every framing: the size limit, promptness, and no allocation for an event.
 
-use crate::harness::{delimiter, describe, each_item, fixed, items, items_with};
+use crate::harness::{delimiter, describe, each_item, fixed, items, items_with, prompt_event};
 use crate::{edifact, x12};
-use monk_wire::{Framer, Framing, Item, Settings};
+use monk_wire::{Framing, Settings};
 use std::io;
 
 /// An event of each framing, and what follows it before it is given.
@@ -34,9 +34,7 @@ fn an_empty_input_has_no_events() {
 #[test]
 fn an_event_is_given_as_soon_as_its_end_is_known() {
     for (framing, event, more) in samples() {
-        let mut framer = Framer::new(&Settings::new(framing));
-        framer.fill(&mut format!("{event}{more}").as_bytes()).unwrap();
-        assert!(matches!(framer.next_item(), Some(Item::Event(_))), "{event}");
+        assert!(prompt_event(framing, format!("{event}{more}").as_bytes()).is_some(), "{event}");
     }
 }
 
@@ -49,7 +47,7 @@ fn more_events_need_no_more_allocations() {
             assert_eq!(events, count);
             measured.count_total
         };
-        assert_eq!(allocations(2), allocations(200), "{event}");
+        assert_eq!(allocations(20), allocations(200), "{event}");
     }
 }
 

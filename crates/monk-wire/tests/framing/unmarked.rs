@@ -1,8 +1,8 @@
 //! UTF-16 without a byte order mark, and bytes that only look like it.
 
-use crate::harness::{delimiter, describe, each_item, events, items, unplaced, utf16};
+use crate::harness::{delimiter, describe, each_item, events, items, prompt_event, unplaced, utf16};
 use crate::{edifact, x12};
-use monk_wire::{Framer, Framing, Item, Settings};
+use monk_wire::{Framing, Item, Settings};
 
 const ORDERS: [fn(u16) -> [u8; 2]; 2] = [u16::to_le_bytes, u16::to_be_bytes];
 
@@ -11,12 +11,6 @@ fn at_once(framing: Framing, input: &[u8]) -> Vec<String> {
     let mut found = Vec::new();
     each_item(&Settings::new(framing), input, |item| found.push(describe(&item)));
     unplaced(found)
-}
-
-fn first_event_of_open_pipe(framing: Framing, mut input: &[u8]) -> Option<Vec<u8>> {
-    let mut framer = Framer::new(&Settings::new(framing));
-    framer.fill(&mut input).unwrap();
-    if let Some(Item::Event(event)) = framer.next_item() { Some(event.bytes.to_vec()) } else { None }
 }
 
 #[test]
@@ -96,11 +90,11 @@ fn a_nul_that_is_the_delimiter_is_no_sign_of_utf16() {
 
 #[test]
 fn an_open_pipe_is_not_held_up() {
-    assert_eq!(first_event_of_open_pipe(Framing::Lines, b"caf\xE9\x01\n").unwrap(), b"caf\xE9\x01");
-    assert_eq!(first_event_of_open_pipe(delimiter("\0"), b"name\0").unwrap(), b"name");
-    assert_eq!(first_event_of_open_pipe(Framing::Auto, b"\x0Bping\x1C\r").unwrap(), b"ping\r");
+    assert_eq!(prompt_event(Framing::Lines, b"caf\xE9\x01\n").unwrap(), b"caf\xE9\x01");
+    assert_eq!(prompt_event(delimiter("\0"), b"name\0").unwrap(), b"name");
+    assert_eq!(prompt_event(Framing::Auto, b"\x0Bping\x1C\r").unwrap(), b"ping\r");
     for unit in ORDERS {
-        assert_eq!(first_event_of_open_pipe(Framing::Csv, &utf16("上田,1\r\n", unit)).unwrap(), "上田,1".as_bytes());
-        assert_eq!(first_event_of_open_pipe(Framing::Auto, &utf16("\x0BMSH|a\x1C\r", unit)).unwrap(), b"MSH|a\r");
+        assert_eq!(prompt_event(Framing::Csv, &utf16("上田,1\r\n", unit)).unwrap(), "上田,1".as_bytes());
+        assert_eq!(prompt_event(Framing::Auto, &utf16("\x0BMSH|a\x1C\r", unit)).unwrap(), b"MSH|a\r");
     }
 }

@@ -121,6 +121,9 @@ pub struct Translate {
     /// Stop at the first failure
     #[arg(long)]
     pub fail_fast: bool,
+    /// Run this many workers, each with its own copy of the rules' state; results keep the order of the input
+    #[arg(short, long, value_name = "N", default_value = "1", value_parser = values::jobs, allow_negative_numbers = true)]
+    pub jobs: usize,
     /// Refuse longer events: a number of bytes, or of KiB, MiB or GiB
     #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = values::size)]
     max_event_size: usize,

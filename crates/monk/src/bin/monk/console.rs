@@ -3,18 +3,20 @@
 //! Invariant: while there is a bar, only whole lines are written, and only with the bar taken away.
 
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// A shorter run shows no bar.
 const QUIET_TIME: Duration = Duration::from_millis(300);
 const LONGEST_LINE: usize = 64 << 10;
 
-thread_local! {
-    static BAR: RefCell<Option<Bar>> = const { RefCell::new(None) };
+static BAR: Mutex<Option<Bar>> = Mutex::new(None);
+
+fn current_bar() -> MutexGuard<'static, Option<Bar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 struct Bar {
@@ -24,21 +26,20 @@ struct Bar {
 }
 
 /// Standard error, shared with the bar. Unlike `eprintln!`, it does not panic when that is closed.
+#[derive(Clone, Copy)]
 pub struct Console;
 
 impl Write for Console {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        BAR.with_borrow_mut(|bar| {
-            let Some(Bar { bar, open_line }) = bar else { return io::stderr().write(bytes) };
-            open_line.extend_from_slice(bytes);
-            if open_line.len() > LONGEST_LINE && !bytes.contains(&b'\n') {
-                open_line.push(b'\n');
-            }
-            if let Some(last) = open_line.iter().rposition(|&byte| byte == b'\n') {
-                bar.suspend(|| io::stderr().write_all(open_line.drain(..=last).as_slice()))?;
-            }
-            Ok(bytes.len())
-        })
+        let Some(Bar { bar, open_line }) = &mut *current_bar() else { return io::stderr().write(bytes) };
+        open_line.extend_from_slice(bytes);
+        if open_line.len() > LONGEST_LINE && !bytes.contains(&b'\n') {
+            open_line.push(b'\n');
+        }
+        if let Some(last) = open_line.iter().rposition(|&byte| byte == b'\n') {
+            bar.suspend(|| io::stderr().write_all(open_line.drain(..=last).as_slice()))?;
+        }
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -59,7 +60,7 @@ impl Progress {
         };
         let style = ProgressStyle::with_template(template).ok()?;
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden()).with_style(style);
-        BAR.set(Some(Bar { bar: bar.clone(), open_line: Vec::new() }));
+        *current_bar() = Some(Bar { bar: bar.clone(), open_line: Vec::new() });
         Some(Self(bar))
     }
 
@@ -75,7 +76,7 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.0.finish_and_clear();
-        if let Some(Bar { open_line, .. }) = BAR.take() {
+        if let Some(Bar { open_line, .. }) = current_bar().take() {
             _ = io::stderr().write_all(&open_line);
         }
     }
@@ -96,7 +97,11 @@ pub fn say_warnings(engine: &mut monk::Engine, place: impl Fn(monk::Error) -> mo
 
 /// Says how often each warning applied that was printed only the first time.
 pub fn say_warning_counts(engine: &monk::Engine) {
-    for (warning, count) in engine.warning_counts().iter().filter(|(_, count)| *count > 1) {
+    say_repeats(&engine.warning_counts());
+}
+
+pub fn say_repeats(warnings: &[(monk::Error, u64)]) {
+    for (warning, count) in warnings.iter().filter(|(_, count)| *count > 1) {
         say(format_args!("note: {} warned {count} times in all", warning.place().unwrap_or("the rules")));
     }
 }

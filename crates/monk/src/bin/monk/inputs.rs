@@ -35,9 +35,9 @@ impl Input {
         Ok(inputs)
     }
 
-    pub fn open(&self) -> io::Result<Box<dyn Read>> {
+    pub fn open(&self) -> io::Result<Box<dyn Read + Send>> {
         Ok(match self {
-            Self::Standard => Box::new(io::stdin().lock()),
+            Self::Standard => Box::new(io::stdin()),
             Self::File(path) => Box::new(File::open(path)?),
         })
     }

@@ -22,7 +22,7 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let result = match Arguments::from_command_line().command {
-        Command::Translate(arguments) => translate::run(&arguments),
+        Command::Translate(arguments) => translate::run(arguments),
         Command::Run { engine, file, .. } => run_program(&engine, |engine| engine.run_file(&file).map(|()| Vec::new())),
         Command::Eval { engine, forms } => run_program(&engine, |engine| {
             let value = engine.eval(forms.as_encoded_bytes())?;

@@ -16,7 +16,7 @@ pub struct Output {
 }
 
 enum Sink {
-    Stream(Box<dyn Write>),
+    Stream(Box<dyn Write + Send>),
     Replacement { draft: NamedTempFile, target: PathBuf },
 }
 
@@ -49,7 +49,7 @@ impl Output {
 }
 
 /// Rust's own standard output searches all that it is given for a line end, which HL7 never has.
-fn unbuffered_stdout() -> Box<dyn Write> {
+fn unbuffered_stdout() -> Box<dyn Write + Send> {
     #[cfg(unix)]
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
         return Box::new(File::from(descriptor));

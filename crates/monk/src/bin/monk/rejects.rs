@@ -6,7 +6,6 @@ use crate::console::printable;
 use crate::failure::Failure;
 use crate::inputs::Input;
 use crate::output::draft_in;
-use monk_wire::Framer;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -19,7 +18,7 @@ const LONGEST_STEM: usize = 160;
 #[derive(Clone, Copy)]
 pub enum Reject {
     Event { number: u64 },
-    Stray { offset: u64 },
+    Stray { offset: u64, length: u64 },
 }
 
 pub struct Rejects {
@@ -36,9 +35,9 @@ impl Rejects {
         Ok(rejects)
     }
 
-    /// Adds the bytes of the framer's last item to the next reject.
-    pub fn add(&mut self, framer: &Framer) -> Result<(), Failure> {
-        let draft = self.take_draft().and_then(|mut draft| framer.write_original(&mut draft).map(|()| draft));
+    /// Adds `bytes` to the next reject.
+    pub fn add(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        let draft = self.take_draft().and_then(|mut draft| draft.write_all(bytes).map(|()| draft));
         self.draft = Some(draft.map_err(|error| self.failure(error))?);
         Ok(())
     }
@@ -52,7 +51,7 @@ impl Rejects {
     pub fn keep(&mut self, input: &Input, reject: Reject, message: &str) -> Result<(), Failure> {
         let (place, kind) = match reject {
             Reject::Event { number } => (format!("{number:06}"), "event"),
-            Reject::Stray { offset } => (format!("at-{offset}"), "stray"),
+            Reject::Stray { offset, .. } => (format!("at-{offset}"), "stray"),
         };
         self.write(&format!("{}.{place}", stem(input)), kind, message).map_err(|error| self.failure(error))
     }

@@ -1,37 +1,69 @@
-//! `monk translate`: sets a run up, and ends it. [`Job`] does the work between.
+//! `monk translate`: sets a run up, and ends it.
+//!
+//! Between, a [`Feed`] cuts the inputs into batches, a [`Job`] takes them through the rules, and a [`Recorder`]
+//! writes what comes of them. With `--jobs`, a [`Crew`] runs several jobs on the one feed and the one recorder.
 
+mod crew;
+mod feed;
 mod job;
+mod recorder;
+mod turns;
 
 use crate::arguments::Translate;
-use crate::console::{Console, Progress, printable, say, say_warning_counts, say_warnings};
+use crate::console::{Console, Progress, printable, say};
 use crate::failure::Failure;
 use crate::inputs::Input;
 use crate::output::{self, Output};
 use crate::rejects::Rejects;
 use crate::stats::Summary;
+use crew::Crew;
+use feed::Feed;
 use job::Job;
 use monk::{Engine, Rules};
-use std::io::{self, IsTerminal};
+use recorder::Recorder;
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Instant;
 
-pub fn run(arguments: &Translate) -> Result<(), Failure> {
-    let start = Instant::now();
+/// Who has loaded the rules.
+enum Workers {
+    /// This thread. Starting no other keeps a short run short.
+    One(Box<Rules>),
+    Several(Crew),
+}
+
+pub fn run(arguments: Translate) -> Result<(), Failure> {
+    let (start, arguments) = (Instant::now(), &Arc::new(arguments));
     let settings = arguments.settings()?;
     let inputs = Input::list(&arguments.inputs, arguments.rejects.as_deref())?;
     let results_path = arguments.output.as_deref().unwrap_or(Path::new("/dev/stdout"));
     for path in [results_path].into_iter().chain(arguments.stats_json.as_deref()) {
         output::check_is_not_read(path, inputs.iter().map(Input::path).chain([&*arguments.rules]))?;
     }
-    let mut rules = load(arguments)?;
-    let mut output = arguments.output.as_deref().map_or_else(|| Ok(Output::standard()), Output::file)?;
+    let (workers, warnings) = if arguments.jobs == 1 {
+        let mut rules = load(arguments, Console)?;
+        let warnings = rules.engine().warning_counts();
+        (Workers::One(rules.into()), warnings)
+    } else {
+        Crew::load(arguments).map(|(crew, warnings)| (Workers::Several(crew), warnings))?
+    };
+    let output = arguments.output.as_deref().map_or_else(|| Ok(Output::standard()), Output::file)?;
     let stats_file = arguments.stats_json.as_deref().map(Output::file).transpose()?;
     let rejects = arguments.rejects.as_deref().map(Rejects::open).transpose()?;
 
-    let mut job = Job::new(arguments, &mut rules, &mut output, rejects, progress(arguments, &inputs));
-    let ending = inputs.iter().try_for_each(|input| job.read(input, &settings));
-    let counts = job.finish();
-    say_warning_counts(rules.engine());
+    let mut recorder = Recorder::new(arguments, output, rejects, progress(arguments, &inputs), warnings);
+    let feed = Feed::new(inputs, settings);
+    let ending;
+    (recorder, ending) = match workers {
+        Workers::One(rules) => {
+            // The process is about to end, which frees an engine sooner than taking it apart does.
+            let ending = Job::new(arguments, 0, Box::leak(rules), &mut recorder).run(feed);
+            (recorder, ending)
+        }
+        Workers::Several(crew) => crew.run(feed, recorder),
+    };
+    let (output, counts, engine) = recorder.finish();
     let ending = match (ending, &arguments.output) {
         (Ok(()), _) if counts.unread_inputs == 0 => output.finish(),
         (Ok(()) | Err(Failure::Reported), Some(path)) => {
@@ -41,7 +73,7 @@ pub fn run(arguments: &Translate) -> Result<(), Failure> {
     };
 
     let has_failures = counts.failed + counts.stray_bytes + counts.unread_inputs > 0;
-    let summary = Summary { counts, engine: rules.engine().stats(), elapsed: start.elapsed() };
+    let summary = Summary { counts, engine, elapsed: start.elapsed() };
     if arguments.stats {
         say(summary.text());
     }
@@ -55,17 +87,20 @@ pub fn run(arguments: &Translate) -> Result<(), Failure> {
     }
 }
 
-fn load(arguments: &Translate) -> Result<Rules, Failure> {
+/// What the rules display goes to `console`, and so do the warnings of loading.
+fn load(arguments: &Translate, mut console: impl Write + Clone + 'static) -> Result<Rules, Failure> {
     // What rules display is a message, and must not land among the results.
     // Rules that read standard input would take bytes from the feed.
     let options = arguments.engine.options().strict(arguments.strict).input(std::io::empty());
-    let engine = Engine::new(options.output(Console));
+    let engine = Engine::new(options.output(console.clone()).error_output(console.clone()));
     let loaded = match &arguments.entry {
         Some(entry) => Rules::load_with_entry(engine, &arguments.rules, entry),
         None => Rules::load(engine, &arguments.rules),
     };
     let mut rules = loaded?;
-    say_warnings(rules.engine(), |warning| warning);
+    while let Some(warning) = rules.engine().next_warning() {
+        _ = console.write_all(format!("warning: {warning}\n").as_bytes());
+    }
     if let Some(terminator) = &arguments.terminator {
         rules.set_terminator(terminator);
     }

@@ -44,6 +44,13 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
     bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 65536, 64KiB, 16MiB or 1GiB")
 }
 
+pub fn jobs(text: &str) -> Result<usize, String> {
+    // Each worker reserves more than a gibibyte of address space.
+    const MOST: usize = 256;
+    let count = text.parse().ok().filter(|count| (1..=MOST).contains(count));
+    count.ok_or_else(|| format!("expected a number of workers from 1 to {MOST}"))
+}
+
 pub fn bytes(text: OsString) -> Result<Box<[u8]>, &'static str> {
     unescape(text.as_encoded_bytes())
 }

@@ -1,182 +1,195 @@
-//! Streams each input through the framer, the rules and the encoder.
+//! Takes batches of events through the rules and the encoder.
 //!
-//! Results are gathered and written once for each read. That costs few system
+//! Results are gathered and passed on once for each batch. That costs few system
 //! calls on a file, and holds nothing back while a pipe is idle.
 //!
 //! Invariant: whatever yields no result and was not filtered has a message and is counted.
 
+use super::feed::{Feed, MOST_ITEMS, Remark, Source};
+use super::recorder::{Entry, Outlet, Tally, Warnings};
 use crate::arguments::Translate;
-use crate::console::{Progress, say, say_warnings};
 use crate::failure::Failure;
 use crate::inputs::Input;
-use crate::output::Output;
-use crate::rejects::{Reject, Rejects};
-use crate::stats::Counts;
+use crate::rejects::Reject;
 use monk::{Outcome, Rules};
-use monk_wire::{Charset, Encoder, Event, Fault, Framer, Item, Place, Settings};
+use monk_wire::{Batch, Encoder, Event, Fault, Item, Place};
 use std::fmt::Display;
 
 /// Bounds memory where small events give large results.
 const MOST_PENDING: usize = 1 << 20;
 
 pub struct Job<'a> {
+    /// Tells it from the other jobs of the run.
+    number: usize,
     rules: &'a mut Rules,
+    outlet: &'a mut dyn Outlet,
     encoder: Encoder,
-    output: &'a mut Output,
     pending: Vec<u8>,
-    rejects: Option<Rejects>,
+    keeps_rejects: bool,
     fails_fast: bool,
-    progress: Option<Progress>,
-    /// Of the inputs before the current one.
-    bytes_read: u64,
-    counts: Counts,
+    tally: Tally,
+    /// How often each of the engine's warnings had been given at the last tally.
+    warned: Vec<u64>,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(
-        arguments: &Translate,
-        rules: &'a mut Rules,
-        output: &'a mut Output,
-        rejects: Option<Rejects>,
-        progress: Option<Progress>,
-    ) -> Self {
+    pub fn new(arguments: &Translate, number: usize, rules: &'a mut Rules, outlet: &'a mut dyn Outlet) -> Self {
         Self {
+            number,
+            warned: rules.engine().warning_counts().iter().map(|(_, count)| *count).collect(),
             rules,
+            outlet,
             encoder: Encoder::new(arguments.output_encoding),
-            output,
-            pending: arguments.output_encoding.map(Charset::byte_order_mark).unwrap_or_default().to_vec(),
-            rejects,
+            pending: Vec::new(),
+            keeps_rejects: arguments.rejects.is_some(),
             fails_fast: arguments.fail_fast,
-            progress,
-            bytes_read: 0,
-            counts: Counts::default(),
+            tally: Tally::default(),
         }
     }
 
-    /// Takes the progress bar away.
-    pub fn finish(self) -> Counts {
-        self.counts
+    /// Translates all of a feed that it has to itself.
+    pub fn run(mut self, mut feed: Feed) -> Result<(), Failure> {
+        let mut batch = Batch::default();
+        while let Some(source) = feed.fill(&mut batch, MOST_ITEMS) {
+            self.take(&source, &mut batch)?;
+        }
+        // Loading has figures too, even if there was nothing to read.
+        self.put_tally()
     }
 
-    pub fn read(&mut self, input: &Input, settings: &Settings) -> Result<(), Failure> {
-        let mut framer = Framer::new(settings);
-        let mut stream = match input.open() {
-            Ok(stream) => stream,
-            Err(error) => return self.give_up(input, error),
-        };
-        loop {
-            match framer.fill(&mut stream) {
-                Ok(true) => self.take_items(input, &mut framer)?,
-                Ok(false) => break,
-                Err(error) => return self.give_up(input, error),
-            }
-            self.flush()?;
-            if let Some(progress) = &self.progress {
-                progress.show(self.bytes_read + framer.offset(), self.counts.events, self.counts.failed);
-            }
-        }
-        self.bytes_read += framer.offset();
-        if framer.may_be_utf16() {
-            self.counts.warnings += 1;
-            say(format_args!("warning: {input}: read as bytes, but it may be UTF-16; say which it is with --encoding"));
-        }
-        Ok(())
+    pub fn take(&mut self, source: &Source, batch: &mut Batch) -> Result<(), Failure> {
+        self.tally.bytes_read = Some(source.bytes_read);
+        let taken = self.take_items(source, batch).and_then(|()| self.remark(source));
+        let counted = self.put_tally();
+        taken.and(counted).and_then(|()| self.flush())
     }
 
-    fn take_items(&mut self, input: &Input, framer: &mut Framer) -> Result<(), Failure> {
-        while let Some(item) = framer.next_item() {
+    fn take_items(&mut self, source: &Source, batch: &mut Batch) -> Result<(), Failure> {
+        let input = &*source.input;
+        while let Some(item) = batch.next_item() {
             let (Place { number, .. }, message) = match item {
-                Item::Event(event) => match self.translate(input, &event) {
-                    Ok(()) if self.pending.len() <= MOST_PENDING => continue,
-                    Ok(()) => {
-                        self.flush()?;
-                        continue;
-                    }
-                    Err(message) => (event.place, message),
+                Item::Event(event) => match self.translate(input, &event)? {
+                    None => continue,
+                    Some(message) => (event.place, message),
                 },
                 Item::Refused(place, fault) => {
-                    self.counts.events += 1;
+                    self.tally.events += 1;
                     (place, refusal(input, place, fault))
                 }
                 Item::Piece => {
-                    self.add_to_reject(framer)?;
+                    self.add_to_reject(batch)?;
                     continue;
                 }
                 Item::Title { length } => {
-                    self.skip_title(input, length);
+                    self.outlet.put(Entry::NoReject, b"")?;
+                    self.notice(format!("{input}: skipped a title of {length} bytes above the first header"))?;
                     continue;
                 }
                 Item::Stray { offset, length, cause } => {
-                    self.report_stray_bytes(input, offset, length, cause)?;
+                    self.report_stray_bytes(source, offset, length, cause)?;
                     continue;
                 }
-                Item::Utf32 => return self.give_up(input, "it is UTF-32; save it as UTF-8 or UTF-16"),
+                Item::Utf32 => return self.give_up(source, "it is UTF-32; save it as UTF-8 or UTF-16"),
             };
-            self.counts.failed += 1;
-            self.add_to_reject(framer)?;
-            self.fail(input, Some(Reject::Event { number }), &message)?;
+            self.add_to_reject(batch)?;
+            self.fail(source, Some(Reject::Event { number }), &message)?;
         }
         Ok(())
     }
 
-    /// The error is the message for an event that failed.
+    /// Gives the message if the event fails.
     #[inline]
-    fn translate(&mut self, input: &Input, event: &Event) -> Result<(), String> {
-        self.counts.events += 1;
-        self.counts.bytes_in += event.bytes.len() as u64;
+    fn translate(&mut self, input: &Input, event: &Event) -> Result<Option<String>, Failure> {
+        self.tally.events += 1;
+        self.tally.bytes_in += event.bytes.len() as u64;
         let start = self.pending.len();
         let result = self.rules.translate(event.bytes, &mut self.pending);
-        say_warnings(self.rules.engine(), |warning| placed(warning, input, event));
-        let outcome = result.map_err(|error| placed(error, input, event).to_string())?;
-        self.counts.filtered += u64::from(outcome == Outcome::Filtered);
-        self.encoder.encode(event, &mut self.pending, start).map_err(|fault| refusal(input, event.place, fault))
+        while let Some(warning) = self.rules.engine().next_warning() {
+            self.outlet.put(Entry::Warning(placed(warning, input, event)), b"")?;
+        }
+        match result {
+            Ok(outcome) => self.tally.filtered += u64::from(outcome == Outcome::Filtered),
+            Err(error) => return Ok(Some(placed(error, input, event).to_string())),
+        }
+        if let Err(fault) = self.encoder.encode(event, &mut self.pending, start) {
+            return Ok(Some(refusal(input, event.place, fault)));
+        }
+        if self.pending.len() > MOST_PENDING {
+            self.flush()?;
+        }
+        Ok(None)
     }
 
-    fn add_to_reject(&mut self, framer: &Framer) -> Result<(), Failure> {
-        self.rejects.as_mut().map_or(Ok(()), |rejects| rejects.add(framer))
+    fn remark(&mut self, source: &Source) -> Result<(), Failure> {
+        match &source.remark {
+            None => Ok(()),
+            Some(Remark::Unreadable(error)) => self.give_up(source, error),
+            Some(Remark::MayBeUtf16) => self.notice(format!(
+                "{}: read as bytes, but it may be UTF-16; say which it is with --encoding",
+                source.input
+            )),
+        }
     }
 
-    fn skip_title(&mut self, input: &Input, length: u64) {
-        self.counts.warnings += 1;
-        self.rejects.iter_mut().for_each(Rejects::forget);
-        say(format_args!("warning: {input}: skipped a title of {length} bytes above the first header"));
+    fn notice(&mut self, text: String) -> Result<(), Failure> {
+        self.outlet.put(Entry::Notice, text.as_bytes())
+    }
+
+    fn add_to_reject(&mut self, batch: &Batch) -> Result<(), Failure> {
+        if !self.keeps_rejects {
+            return Ok(());
+        }
+        batch.original().try_for_each(|part| self.outlet.put(Entry::RejectPart, &part))
     }
 
     fn report_stray_bytes(
         &mut self,
-        input: &Input,
+        source: &Source,
         offset: u64,
         length: u64,
         cause: Option<Fault>,
     ) -> Result<(), Failure> {
-        self.counts.stray_bytes += length;
         let cause = cause.map_or_else(String::new, |cause| format!(": {cause}"));
         let bytes_belong = if length == 1 { "byte belongs" } else { "bytes belong" };
-        let message = format!("error: {input}, byte {offset}: {length} {bytes_belong} to no event{cause}");
-        self.fail(input, Some(Reject::Stray { offset }), &message)
+        let message = format!("error: {}, byte {offset}: {length} {bytes_belong} to no event{cause}", source.input);
+        self.fail(source, Some(Reject::Stray { offset, length }), &message)
     }
 
-    fn give_up(&mut self, input: &Input, cause: impl Display) -> Result<(), Failure> {
-        self.counts.unread_inputs += 1;
-        self.rejects.iter_mut().for_each(Rejects::forget);
-        self.fail(input, None, &format!("error: cannot read {input}: {cause}"))
+    fn give_up(&mut self, source: &Source, cause: impl Display) -> Result<(), Failure> {
+        self.outlet.put(Entry::NoReject, b"")?;
+        self.fail(source, None, &format!("error: cannot read {}: {cause}", source.input))
     }
 
-    fn fail(&mut self, input: &Input, reject: Option<Reject>, message: &str) -> Result<(), Failure> {
+    fn fail(&mut self, source: &Source, reject: Option<Reject>, message: &str) -> Result<(), Failure> {
+        if self.fails_fast {
+            self.put_tally()?;
+        }
         // Earlier results first, so that a terminal shows both in order.
         let flushed = self.flush();
-        say(message);
-        if let Some((rejects, reject)) = self.rejects.as_mut().zip(reject) {
-            rejects.keep(input, reject, message)?;
-        }
-        if self.fails_fast { flushed.and(Err(Failure::Reported)) } else { flushed }
+        let reported = self.outlet.put(Entry::Failure(source.input.clone(), reject), message.as_bytes());
+        flushed.and(reported)
     }
 
     fn flush(&mut self) -> Result<(), Failure> {
-        self.output.write(&self.pending)?;
-        self.counts.bytes_out += self.pending.len() as u64;
+        self.outlet.put(Entry::Results, &self.pending)?;
         self.pending.clear();
         Ok(())
+    }
+
+    pub fn put_tally(&mut self) -> Result<(), Failure> {
+        let stats = self.rules.engine().stats();
+        let warnings = if stats.warnings > self.warned.iter().sum() { self.new_warnings() } else { Vec::new() };
+        let tally = Tally { warnings, engine: (self.number, stats), ..std::mem::take(&mut self.tally) };
+        self.outlet.put(Entry::Tally(tally), b"")
+    }
+
+    fn new_warnings(&mut self) -> Warnings {
+        let mut warnings = self.rules.engine().warning_counts();
+        self.warned.resize(warnings.len(), 0);
+        for ((_, count), before) in warnings.iter_mut().zip(&mut self.warned) {
+            *count -= std::mem::replace(before, *count);
+        }
+        warnings
     }
 }
 
