@@ -14,5 +14,6 @@ mod rejects;
 mod resaved;
 mod sandbox;
 mod translate;
+mod tuning;
 #[path = "../../benches/workloads/mod.rs"]
 mod workloads;

@@ -8,6 +8,7 @@
 
 mod implied;
 mod placer;
+mod survey;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -19,6 +20,7 @@ use crate::error::Result;
 use crate::shape::Shape;
 use crate::tiers::VARIANTS;
 use placer::Placer;
+pub use survey::{Parser, Purpose};
 
 /// A definition placed on the levels of a delimiter list.
 pub struct Plan {

@@ -28,7 +28,7 @@ pub struct Program {
     pub level: usize,
     /// Whether pieces left over are a mismatch.
     pub exact: bool,
-    pub(crate) heat: Heat,
+    pub heat: Heat,
 }
 
 pub struct State {

@@ -127,7 +127,7 @@ impl Test {
         (!literals.iter().flatten().any(is_special)).then_some((literals, ends))
     }
 
-    pub(crate) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         let but = if self.inverted { "anything but " } else { "" };
         format!("{but}the tag \"{}\"", String::from_utf8_lossy(&self.pattern.source))
     }

@@ -111,11 +111,6 @@ pub enum ParserMode {
     Always,
 }
 
-impl ParserMode {
-    /// `Auto`, with a threshold at which interpreting has cost about as much as compiling will.
-    pub const AUTO: Self = Self::Auto { threshold: 1000 };
-}
-
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ParserStats {
     pub compiled_parsers: u64,
@@ -132,12 +127,24 @@ pub struct ParserTiers {
 }
 
 #[derive(Default)]
-pub(crate) struct Heat([Variant; VARIANTS]);
+pub struct Heat([Variant; VARIANTS]);
 
 #[derive(Default)]
 struct Variant {
     runs: Cell<u32>,
     code: OnceCell<Option<Box<dyn CompiledParser>>>,
+}
+
+impl Heat {
+    /// How often the program was interpreted while it waited to be compiled.
+    pub fn runs(&self) -> u64 {
+        self.0.iter().map(|variant| u64::from(variant.runs.get())).sum()
+    }
+
+    /// Whether it got hot, even if the compiler then refused it.
+    pub fn was_compiled(&self) -> bool {
+        self.0.iter().any(|variant| variant.code.get().is_some())
+    }
 }
 
 impl ParserTiers {

@@ -1,10 +1,12 @@
 //! The executable memory that both code generators compile into.
 //!
-//! It is set up on first use, so a run that compiles nothing pays nothing. It is one arena, because
-//! Cranelift's default memory panics once two functions lie more than 2 GiB apart.
+//! It is set up on first use, so a run that compiles nothing pays nothing. Code reaches everything outside itself by
+//! an address that it holds as a constant, so there is nothing to link.
 //!
 //! Invariant: code is unmapped only with the last handle, so whoever calls it must hold one.
 #![allow(unsafe_code)]
+
+mod arena;
 
 use std::cell::RefCell;
 use std::fmt;
@@ -12,33 +14,41 @@ use std::rc::Rc;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::{AbiParam, InstBuilder, SigRef, Signature, Type, Value, types};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use monk_runtime::Stage;
+use monk_runtime::native::{Journal, Subject};
 use target_lexicon::Triple;
 
-/// Address space only: pages are committed as code fills them.
-const ARENA_BYTES: usize = 256 << 20;
+use crate::{disassembly, perf_map};
+use arena::Arena;
 
 /// Why a function stays interpreted.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CompileError(String);
 
 impl CompileError {
-    fn new(cause: impl fmt::Debug) -> Self {
-        Self(format!("{cause:?}"))
+    fn new(cause: impl fmt::Display) -> Self {
+        Self(cause.to_string())
     }
 }
 
-impl fmt::Display for CompileError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+impl From<CompileError> for String {
+    fn from(error: CompileError) -> Self {
+        error.0
     }
 }
 
-impl std::error::Error for CompileError {}
+/// A function in code memory.
+#[derive(Debug, Clone, Copy)]
+pub struct Compiled {
+    /// It is good while any handle lives.
+    pub address: *const u8,
+    pub bytes: usize,
+    /// How much machine stack a call of it takes.
+    pub frame_bytes: usize,
+}
 
 /// A handle to the code memory of one engine. Clones share it.
 #[derive(Clone, Default)]
@@ -47,37 +57,41 @@ pub struct CodeMemory(Rc<Shared>);
 #[derive(Default)]
 struct Shared {
     backend: RefCell<Option<Result<Backend, CompileError>>>,
-}
-
-impl Drop for Shared {
-    fn drop(&mut self) {
-        if let Some(Ok(backend)) = self.backend.take() {
-            // SAFETY: no handle is left, so none of the code is running or will be called.
-            unsafe { backend.module.free_memory() };
-        }
-    }
+    journal: Rc<Journal>,
 }
 
 struct Backend {
-    module: JITModule,
+    isa: OwnedTargetIsa,
+    arena: Arena,
     context: Context,
     builder_context: FunctionBuilderContext,
 }
 
 impl CodeMemory {
-    /// Compiles a function and gives its address, which is good while any handle lives.
+    pub fn new(journal: Rc<Journal>) -> Self {
+        Self(Rc::new(Shared { backend: RefCell::default(), journal }))
+    }
+
+    pub fn journal(&self) -> &Journal {
+        &self.0.journal
+    }
+
+    /// Compiles a function. `subject` names it, if some view needs that.
     ///
     /// `build` starts in the entry block, whose parameters it is given. It need not seal any block,
     /// and must not itself compile.
     pub fn compile(
         &self,
+        subject: impl FnOnce() -> Subject,
         signature: Signature,
         build: impl FnOnce(&mut FunctionBuilder, &[Value]),
-    ) -> Result<*const u8, CompileError> {
+    ) -> Result<Compiled, CompileError> {
         let mut backend = self.0.backend.borrow_mut();
-        let Backend { module, context, builder_context } =
-            backend.get_or_insert_with(Backend::new).as_mut().map_err(|error| error.clone())?;
-        let id = module.declare_anonymous_function(&signature).map_err(CompileError::new)?;
+        let backend = backend
+            .get_or_insert_with(|| Backend::new(self.journal().is_open()))
+            .as_mut()
+            .map_err(|error| error.clone())?;
+        let Backend { isa, context, builder_context, .. } = backend;
         context.clear();
         context.func.signature = signature;
 
@@ -89,44 +103,61 @@ impl CodeMemory {
         let parameters = builder.block_params(entry).to_vec();
         build(&mut builder, &parameters);
         builder.seal_all_blocks();
-        builder.finalize(module.target_config());
+        builder.finalize(isa.frontend_config());
 
-        module.define_function(id, context).map_err(CompileError::new)?;
-        module.finalize_definitions().map_err(CompileError::new)?;
-        Ok(module.get_finalized_function(id))
+        context.set_disasm(disassembly::NEEDS_LISTING && self.journal().is_open());
+        let compiled = backend.generate()?;
+        if self.journal().is_open() {
+            self.show(&subject(), &backend.context, compiled);
+        }
+        Ok(compiled)
     }
 
-    /// How many bytes of machine stack a call of the function that was compiled last takes.
-    pub fn last_frame_bytes(&self) -> Option<usize> {
-        let backend = self.0.backend.borrow();
-        let layout = backend.as_ref()?.as_ref().ok()?.context.compiled_code()?.buffer.frame_layout()?;
-        // The return address and the frame pointer lie above the frame.
-        Some(layout.frame_to_fp_offset as usize + 2 * size_of::<usize>())
+    fn show(&self, subject: &Subject, context: &Context, compiled: Compiled) {
+        let journal = self.journal();
+        journal.dump(Stage::Cranelift, subject, || context.func.display().to_string());
+        if let Some(code) = context.compiled_code() {
+            journal.dump(Stage::Machine, subject, || disassembly::listing(code, compiled.address));
+        }
+        if journal.wants_perf_map.get()
+            && let Err(error) = perf_map::add(compiled.address, compiled.bytes, &subject.label)
+        {
+            journal.wants_perf_map.set(false);
+            journal.warn(error);
+        }
     }
 }
 
 impl Backend {
-    fn new() -> Result<Self, CompileError> {
+    fn new(is_watched: bool) -> Result<Self, CompileError> {
         let mut flags = settings::builder();
         for (name, value) in [
             ("opt_level", "speed"),
             ("preserve_frame_pointers", "true"),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
             ("unwind_info", "false"),
-            ("use_colocated_libcalls", "false"),
+            // Where the blocks start, for the disassembler.
+            ("machine_code_cfg_info", if is_watched { "true" } else { "false" }),
             ("is_pic", "false"),
         ] {
             flags.set(name, value).map_err(CompileError::new)?;
         }
         let isa = cranelift_native::builder().map_err(CompileError::new)?;
         let isa = isa.finish(settings::Flags::new(flags)).map_err(CompileError::new)?;
-        let mut builder = JITBuilder::with_isa(isa, default_libcall_names());
-        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(ARENA_BYTES).map_err(CompileError::new)?));
-        Ok(Self {
-            module: JITModule::new(builder),
-            context: Context::new(),
-            builder_context: FunctionBuilderContext::new(),
-        })
+        Ok(Self { isa, arena: Arena::new()?, context: Context::new(), builder_context: FunctionBuilderContext::new() })
+    }
+
+    /// Turns the function in the context into code in the arena.
+    fn generate(&mut self) -> Result<Compiled, CompileError> {
+        let code = self.context.compile(&*self.isa, &mut Default::default());
+        let buffer = &code.map_err(|error| CompileError(format!("{:?}", error.inner)))?.buffer;
+        if !buffer.relocs().is_empty() {
+            return Err(CompileError::new("this processor needs a library for one of its operations"));
+        }
+        let address = self.arena.add(buffer.data(), buffer.alignment as usize)?;
+        let frame = buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset as usize);
+        // The return address and the frame pointer lie above the frame.
+        Ok(Compiled { address, bytes: buffer.data().len(), frame_bytes: frame + 2 * size_of::<usize>() })
     }
 }
 

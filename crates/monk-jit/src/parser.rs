@@ -5,12 +5,19 @@
 //! It remembers no failures: if backtracking goes on for long, it hands over to the interpreter.
 #![allow(unsafe_code)]
 
+mod listing;
 mod machine;
 mod tags;
 
+use std::time::Instant;
+
+use cranelift_codegen::ir::Value;
 use cranelift_codegen::ir::types::I64;
+use cranelift_frontend::FunctionBuilder;
 use monk_event::program::{Entry, MAX_STATES, Program};
 use monk_event::{Attempt, CompiledParser, Delimiters, Ground, Outcome, ParserCompiler};
+use monk_runtime::Stage;
+use monk_runtime::native::Cost;
 
 use crate::memory::{CodeMemory, c_signature};
 
@@ -35,14 +42,31 @@ impl ParserJit {
 
 impl ParserCompiler for ParserJit {
     fn compile(&self, program: &Program, delimiters: &Delimiters) -> Option<Box<dyn CompiledParser>> {
-        if program.states.len() > MAX_STATES {
+        let (journal, began, size) = (self.memory.journal(), Instant::now(), program.states.len());
+        let subject = || journal.parser(program);
+        if size > MAX_STATES {
+            journal.log("refused", || format!("{}: {size} states, over {MAX_STATES}", subject().label));
             return None;
         }
-        let signature = c_signature(&[I64], &[I64]);
-        let code =
-            self.memory.compile(signature, |builder, frame| machine::emit(builder, program, delimiters, frame[0]));
+        if journal.is_open() {
+            journal.dump(Stage::Ir, &subject(), || listing::listing(program));
+        }
+        let emit =
+            |builder: &mut FunctionBuilder, frame: &[Value]| machine::emit(builder, program, delimiters, frame[0]);
+        let compiled = self.memory.compile(subject, c_signature(&[I64], &[I64]), emit).map_err(String::from);
+        let compiled =
+            compiled.inspect_err(|cause| journal.log("gave up", || format!("{}: {cause}", subject().label))).ok()?;
+        let cost = Cost { bytes: compiled.bytes, time: began.elapsed() };
+        journal.log("compiled", || {
+            let occasion = match program.heat.runs() {
+                _ if program.heat.was_compiled() => "for other delimiters".to_owned(),
+                0 => "at its first run".to_owned(),
+                runs => format!("after {runs} runs"),
+            };
+            format!("{}: {occasion}; {size} states, {cost}", subject().label)
+        });
         // SAFETY: the code was built with the signature of `Code`, and the parser keeps it mapped.
-        let code = unsafe { std::mem::transmute::<*const u8, Code>(code.ok()?) };
+        let code = unsafe { std::mem::transmute::<*const u8, Code>(compiled.address) };
         Some(Box::new(NativeParser { code, _memory: self.memory.clone() }))
     }
 }

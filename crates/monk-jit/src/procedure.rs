@@ -20,7 +20,7 @@ mod text;
 mod values;
 
 use crate::access::PathAccess;
-use crate::memory::CodeMemory;
+use crate::memory::{CodeMemory, Compiled};
 use analysis::Analysis;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I8, I32, I64};
@@ -51,25 +51,24 @@ impl ProcedureJit {
 // SAFETY: the modules below keep the contract, and `memory` keeps the code mapped.
 #[allow(unsafe_code)]
 unsafe impl Compiler for ProcedureJit {
-    fn stubs(&mut self, vm: &Vm) -> Option<Stubs> {
-        stubs::compile(&self.memory, vm.registers()).ok()
+    fn stubs(&mut self, vm: &Vm) -> Result<Stubs, String> {
+        Ok(stubs::compile(&self.memory, vm.registers())?)
     }
 
-    fn compile(&mut self, vm: &Vm, native: &Rc<NativeCode>, stubs: &Stubs) -> Option<*const u8> {
-        let analysis = Analysis::new(vm, native);
-        let compiled = self.memory.compile(stubs::procedure_signature(), |builder, parameters| {
+    fn compile(&mut self, vm: &Vm, native: &Rc<NativeCode>, stubs: &Stubs) -> Result<(*const u8, usize), String> {
+        let (analysis, subject) = (Analysis::new(vm, native), || vm.subject(native));
+        let compiled = self.memory.compile(subject, stubs::procedure_signature(), |builder, parameters| {
             let mut translator = Translator::new(builder, vm, native, stubs, &analysis, parameters[0]);
             translator.translate(&parameters[1..]);
             native.keep(translator.access);
         });
         debug_assert!(compiled.is_ok(), "{compiled:?}");
-        let (address, code) = (compiled.ok()?, native.code());
+        let (Compiled { mut address, bytes, frame_bytes }, code) = (compiled?, native.code());
         // Only now is it known what Cranelift spills. A loop is entered from the interpreter, which checks the stack.
-        let is_large = self.memory.last_frame_bytes()? > code.frame_size * native::MACHINE_BYTES_PER_SLOT;
-        if is_large && native.entry == BlockId::ENTRY {
-            return stubs::compile_stack_check(&self.memory, vm.registers(), code, address).ok();
+        if frame_bytes > code.frame_size * native::MACHINE_BYTES_PER_SLOT && native.entry == BlockId::ENTRY {
+            address = stubs::compile_stack_check(&self.memory, vm.registers(), code, address)?.address;
         }
-        Some(address)
+        Ok((address, bytes))
     }
 }
 

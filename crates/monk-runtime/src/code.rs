@@ -11,7 +11,7 @@
 use crate::heap::header::{Header, Kind, field};
 use crate::interpreter::Bytecode;
 use crate::path::PathSite;
-use crate::tiering::NativeCode;
+use crate::tiering::{Heat, NativeCode};
 use crate::{Result, Value, Vm};
 use monk_ir::*;
 use monk_syntax::Datum;
@@ -25,7 +25,18 @@ pub const REGISTER_ARGUMENTS: usize = 4;
 /// endless recursion through `eval` fill the stack before it fills the memory.
 const EVAL_SLOTS: usize = 256;
 
+/// Where a unit came from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// A top-level form of a source.
+    Form,
+    /// One that is only a [declaration](crate::declarations).
+    Declaration,
+    Eval,
+}
+
 pub struct Unit {
+    pub(crate) origin: Origin,
     pub program: Program,
     /// The program's constants, then the objects embedded in its source.
     pub constants: Box<[Cell<Value>]>,
@@ -38,8 +49,7 @@ pub struct Procedure {
     /// What compiled callers jump to: its native code, or a stub that interprets it.
     pub(crate) entry: Cell<*const u8>,
     pub(crate) is_native: Cell<bool>,
-    /// Calls and rounds of loops that remain before it is compiled.
-    pub(crate) fuel: Cell<i32>,
+    pub(crate) heat: Heat,
     /// Null until it is lowered, and when that is out of date.
     pub(crate) current: Cell<*const Code>,
     /// The header of its closures.
@@ -164,7 +174,7 @@ impl Vm {
         embedded: &[Value],
         environment: &Environment,
         captures: &[Value],
-        is_eager: bool,
+        origin: Origin,
     ) -> Result<Value> {
         let program = expand(datum, environment);
         let constants = program.constants.iter().map(|constant| match constant {
@@ -178,14 +188,14 @@ impl Vm {
             let procedures = program.lambdas.iter().enumerate().map(|(index, lambda)| Procedure {
                 entry: Cell::new(self.tiers.interpreter_entry()),
                 is_native: Cell::new(false),
-                fuel: Cell::new(self.tiers.first_fuel(is_eager)),
+                heat: Heat::new(self.tiers.first_fuel(origin)),
                 current: Cell::new(std::ptr::null()),
                 header: closure_header(lambda),
                 id: LambdaId::new(index),
                 unit: unit.as_ptr(),
                 versions: RefCell::default(),
             });
-            Unit { procedures: procedures.collect(), program, constants, is_marked: Cell::new(false) }
+            Unit { origin, procedures: procedures.collect(), program, constants, is_marked: Cell::new(false) }
         });
         let main = self.closure(&unit.procedures[LambdaId::MAIN.index()], captures.iter().copied());
         self.heap.adopt(unit);
@@ -197,7 +207,7 @@ impl Vm {
         for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
             for code in procedure.versions.borrow().iter().filter(|code| code.function.builtins.contains(&id)) {
                 code.bytecode.generalise(&code.function, id);
-                code.native.borrow().iter().for_each(|native| self.invalidate(native));
+                code.native.borrow().iter().for_each(|native| self.invalidate(native, self.builtin(id).signature.name));
                 if code.is_current() {
                     procedure.current.set(std::ptr::null());
                 }

@@ -7,6 +7,7 @@
 //! Invariant: since a file in `loaded` began to run, only declarations have run, and none has changed a global that an
 //! earlier one read or defined. Anything else starts a new era, in which nothing is known.
 
+use crate::code::Origin;
 use crate::files::MOST_NESTED_FILES;
 use crate::{Error, Result, Value, Vm, codes, file_identity};
 use monk_ir::Environment;
@@ -94,8 +95,8 @@ impl Vm {
         if !is_declaration {
             self.declarations.get_mut().start_era();
         }
-        // A library has thousands of declarations, and native code would gain them nothing in any mode.
-        let procedure = self.compile(form, &[], &Environment::default(), &[], !is_declaration)?;
+        let origin = if is_declaration { Origin::Declaration } else { Origin::Form };
+        let procedure = self.compile(form, &[], &Environment::default(), &[], origin)?;
         let value = self.call(procedure, &[]).map_err(|error| self.with_title_hint(error, form))?;
         if let Some((name, value)) = definition.filter(|_| is_declaration) {
             self.declarations.get_mut().note_definition(name, Some(value).filter(|value| is_constant(value)));

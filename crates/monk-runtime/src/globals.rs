@@ -148,7 +148,7 @@ impl Vm {
 
     pub(crate) fn assign(&self, cell: &Global, value: Value) {
         if cell.value.replace(value) != Value::UNBOUND && !cell.has_changed.replace(true) {
-            cell.dependents.take().iter().filter_map(Weak::upgrade).for_each(|code| self.invalidate(&code));
+            cell.dependents.take().iter().filter_map(Weak::upgrade).for_each(|code| self.invalidate(&code, &cell.name));
             cell.builtin.take().into_iter().for_each(|id| self.withdraw_builtin(id));
         }
     }

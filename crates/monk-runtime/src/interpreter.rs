@@ -53,7 +53,7 @@ impl Vm {
         }
         // SAFETY: a procedure keeps all its code.
         let code = unsafe { procedure.current.get().as_ref() }.unwrap_or_else(|| procedure.code(self));
-        if procedure.fuel.replace(procedure.fuel.get().saturating_sub(1)) <= 0 && self.promote(code) {
+        if procedure.heat.fuel.replace(procedure.heat.fuel.get().saturating_sub(1)) <= 0 && self.promote(code) {
             return Break(Value::PENDING);
         }
         if frame.above(code.extent).0 > self.registers.stack_limit.get() && !self.enter_slowly(code, frame) {
@@ -239,7 +239,7 @@ impl Vm {
         if frame.0 >= self.registers.stack_limit.get() {
             self.poll(code, frame);
         }
-        code.procedure().fuel.update(|fuel| fuel.saturating_sub(1));
+        code.procedure().heat.fuel.update(|fuel| fuel.saturating_sub(1));
         code.rounds.update(|rounds| rounds + 1);
         if code.rounds.get() < self.tiers.hot_rounds { None } else { self.promote_loop(code, header, frame) }
     }

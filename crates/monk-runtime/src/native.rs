@@ -16,7 +16,7 @@ pub use crate::heap::header::{Header, Kind, field};
 pub use crate::interpreter::Frame;
 pub use crate::path::{PathPart, PathProfile, PathSite, PathTerm, SharedShape, TO_THE_END};
 pub use crate::stack::MACHINE_BYTES_PER_SLOT;
-pub use crate::tiering::NativeCode;
+pub use crate::tiering::{Cost, Journal, NativeCode, Subject};
 pub use crate::value::tag;
 
 use crate::{Value, Vm};
@@ -59,10 +59,10 @@ pub struct Stubs {
 /// # Safety
 /// The code that it gives must keep this module's contract, and live as long as the compiler.
 pub unsafe trait Compiler {
-    fn stubs(&mut self, vm: &Vm) -> Option<Stubs>;
+    fn stubs(&mut self, vm: &Vm) -> Result<Stubs, String>;
 
-    /// `None` if there is no memory for code.
-    fn compile(&mut self, vm: &Vm, native: &Rc<NativeCode>, stubs: &Stubs) -> Option<*const u8>;
+    /// The address of the code and its size. An error, such as a lack of memory, ends all compiling.
+    fn compile(&mut self, vm: &Vm, native: &Rc<NativeCode>, stubs: &Stubs) -> Result<(*const u8, usize), String>;
 }
 
 impl Vm {

@@ -5,8 +5,18 @@
 //! without that guess. After a few rounds of that it guesses nothing.
 #![allow(unsafe_code)]
 
-use crate::code::Code;
+mod explain;
+mod heat;
+mod journal;
+mod settings;
+
+pub(crate) use heat::Heat;
+pub use journal::{Cost, Journal, Subject};
+pub use settings::{JitMode, Stage, Thresholds, Views};
+
+use crate::code::{Code, Origin, Procedure};
 use crate::interpreter::Frame;
+use crate::label::one_line;
 use crate::native::{Compiler, Stubs};
 use crate::{Value, Vm};
 use monk_event::{ParserCompiler, ParserMode, ParserStats, ParserTiers};
@@ -16,20 +26,10 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-/// Calls, or rounds of a loop, after which interpreting has cost about as much as compiling will.
-const HOT: u32 = 1000;
 /// Cranelift takes up to 15 kB and 0.2 ms for each instruction of the IR, so longer code stays interpreted.
 const MOST_INSTRUCTIONS: usize = 30_000;
 /// How often one procedure is compiled with guesses.
 const GUESSING_COMPILATIONS: usize = 12;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum JitMode {
-    Off,
-    #[default]
-    Auto,
-    Always,
-}
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Stats {
@@ -79,8 +79,17 @@ impl NativeCode {
     }
 }
 
+impl Procedure {
+    /// Whole or from a loop on.
+    pub(crate) fn was_compiled(&self) -> bool {
+        self.versions.borrow().iter().any(|code| !code.native.borrow().is_empty())
+    }
+}
+
 pub(crate) struct Tiers {
     mode: JitMode,
+    thresholds: Thresholds,
+    journal: Rc<Journal>,
     compiler: RefCell<Option<Box<dyn Compiler>>>,
     stubs: Cell<Option<Stubs>>,
     has_given_up: Cell<bool>,
@@ -90,19 +99,29 @@ pub(crate) struct Tiers {
 }
 
 impl Tiers {
-    pub fn new(mode: JitMode) -> Tiers {
+    pub fn new(mode: JitMode, thresholds: Thresholds, views: Views) -> Tiers {
         let (compiler, stubs, has_given_up, stats) = Default::default();
-        let hot_rounds = if mode == JitMode::Always { 1 } else { HOT };
-        Tiers { mode, compiler, stubs, has_given_up, hot_rounds, parsers: ParserTiers::interpreted(), stats }
+        let hot_rounds = match mode {
+            JitMode::Off => u32::MAX,
+            JitMode::Auto => thresholds.loops,
+            JitMode::Always => 1,
+        };
+        let (journal, parsers) = (Rc::new(Journal::new(views)), ParserTiers::interpreted());
+        Tiers { mode, thresholds, journal, compiler, stubs, has_given_up, hot_rounds, parsers, stats }
     }
 
     pub fn interpreter_entry(&self) -> *const u8 {
         self.stubs.get().map_or(std::ptr::null(), |stubs| stubs.interpret)
     }
 
-    /// Code that is not eager must get hot in any mode. That of `eval` is not: it may be new for every event.
-    pub fn first_fuel(&self, is_eager: bool) -> i32 {
-        if self.mode == JitMode::Always && is_eager { 0 } else { HOT as i32 }
+    /// What may run only once is never compiled at once: code from `eval` may be new for every event, and a library
+    /// has thousands of declarations.
+    pub fn first_fuel(&self, origin: Origin) -> u32 {
+        match (origin, self.mode) {
+            (Origin::Form, JitMode::Always) => 0,
+            (Origin::Form, _) => self.thresholds.procedure,
+            (Origin::Declaration | Origin::Eval, _) => self.thresholds.procedure.max(1),
+        }
     }
 }
 
@@ -111,7 +130,7 @@ impl Vm {
     pub fn install_compilers(&mut self, procedures: Box<dyn Compiler>, parsers: Box<dyn ParserCompiler>) {
         let mode = match self.tiers.mode {
             JitMode::Off => return,
-            JitMode::Auto => ParserMode::AUTO,
+            JitMode::Auto => ParserMode::Auto { threshold: self.tiers.thresholds.parser },
             JitMode::Always => ParserMode::Always,
         };
         assert!(self.tiers.compiler.get_mut().is_none(), "code must not outlive its compiler");
@@ -132,7 +151,7 @@ impl Vm {
     #[cold]
     pub(crate) fn promote(&self, code: &Code) -> bool {
         let procedure = code.procedure();
-        procedure.fuel.set(i32::MAX);
+        procedure.heat.refuel(u32::MAX);
         let Some(address) = self.generate(code, BlockId::ENTRY, Vec::new()) else { return false };
         procedure.entry.set(address);
         procedure.is_native.set(true);
@@ -166,11 +185,17 @@ impl Vm {
     }
 
     fn generate(&self, code: &Code, entry: BlockId, known: Vec<(ValueId, Type)>) -> Option<*const u8> {
-        if code.function.insts.len() > MOST_INSTRUCTIONS {
-            return None;
-        }
         let mut installed = self.tiers.compiler.borrow_mut();
         let (compiler, began) = (installed.as_mut().filter(|_| !self.tiers.has_given_up.get())?, Instant::now());
+        let (journal, size) = (&self.tiers.journal, code.function.insts.len());
+        let label = || self.entry_subject(code, entry).label;
+        if size > MOST_INSTRUCTIONS {
+            // A hot loop asks again and again.
+            if !code.procedure().heat.is_refused.replace(true) {
+                journal.log("refused", || format!("{}: {size} instructions, over {MOST_INSTRUCTIONS}", label()));
+            }
+            return None;
+        }
         let earlier = code.native.borrow().len();
         let native = Rc::new(NativeCode {
             entry,
@@ -181,30 +206,37 @@ impl Vm {
             address: Cell::new(std::ptr::null()),
             code,
         });
-        let Some(address) = self.stubs(&mut **compiler).and_then(|stubs| compiler.compile(self, &native, &stubs))
-        else {
-            // Code memory is full or cannot be had, so all that is not compiled yet stays interpreted.
-            self.tiers.has_given_up.set(true);
-            return None;
-        };
+        if journal.is_open() {
+            journal.dump(Stage::Ir, &self.subject(&native), || monk_ir::print(&code.unit().program, &code.function));
+        }
+        let compiled = self.stubs(&mut **compiler).and_then(|stubs| compiler.compile(self, &native, &stubs));
+        let (address, bytes) = compiled
+            .inspect_err(|cause| {
+                self.tiers.has_given_up.set(true);
+                journal.log("gave up", || format!("{}: {cause}; all other procedures stay interpreted", label()));
+            })
+            .ok()?;
+        let cost = Cost { bytes, time: began.elapsed() };
+        journal.log("compiled", || format!("{}: {}; {size} instructions, {cost}", label(), self.occasion(&native)));
         native.address.set(address);
         code.native.borrow_mut().push(native);
         let mut stats = self.tiers.stats.borrow_mut();
         stats.compiled_procedures += u64::from(earlier == 0);
         stats.compilations += 1;
-        stats.compile_time += began.elapsed();
+        stats.compile_time += cost.time;
         Some(address)
     }
 
     /// Made on first need, so that a run that stays cold never starts the compiler.
-    fn stubs(&self, compiler: &mut dyn Compiler) -> Option<Stubs> {
-        if self.tiers.stubs.get().is_none() {
-            let stubs = compiler.stubs(self)?;
-            self.tiers.stubs.set(Some(stubs));
-            let units = self.heap.units.borrow();
-            units.iter().flat_map(|unit| &unit.procedures).for_each(|procedure| procedure.entry.set(stubs.interpret));
+    fn stubs(&self, compiler: &mut dyn Compiler) -> Result<Stubs, String> {
+        if let Some(stubs) = self.tiers.stubs.get() {
+            return Ok(stubs);
         }
-        self.tiers.stubs.get()
+        let stubs = compiler.stubs(self)?;
+        self.tiers.stubs.set(Some(stubs));
+        let units = self.heap.units.borrow();
+        units.iter().flat_map(|unit| &unit.procedures).for_each(|procedure| procedure.entry.set(stubs.interpret));
+        Ok(stubs)
     }
 
     pub(crate) fn run_native(&mut self, address: *const u8, frame: Frame) -> Value {
@@ -216,21 +248,28 @@ impl Vm {
     }
 
     /// Lets no new frame enter `native`. Those in it run on.
-    fn retire(&self, native: &NativeCode) {
+    fn retire(&self, native: &NativeCode, reason: impl FnOnce() -> String) {
         let procedure = native.code().procedure();
+        if native.is_in_use() {
+            self.tiers.journal.log("withdrew", || format!("{}: {}", self.subject(native).label, reason()));
+        }
         if native.is_in_use() && procedure.entry.get() == native.address.get() {
             procedure.entry.set(self.tiers.interpreter_entry());
             procedure.is_native.set(false);
             // Time in the interpreter gathers the feedback for the next compilation.
-            procedure.fuel.set(if self.tiers.mode == JitMode::Always { 0 } else { HOT as i32 / 4 });
+            procedure.heat.refuel(self.tiers.first_fuel(Origin::Form) / 4);
         }
         native.address.set(std::ptr::null());
     }
 
     /// Also sends the frames that are in `native` back to the interpreter, as each regains control.
-    pub(crate) fn invalidate(&self, native: &NativeCode) {
+    /// The cause is that `global` has changed.
+    pub(crate) fn invalidate(&self, native: &NativeCode, global: &str) {
         native.is_valid.set(false);
-        self.retire(native);
+        self.retire(native, || match native.code().unit().origin {
+            Origin::Eval => "a global was changed".to_owned(),
+            _ => format!("the global {} was changed", one_line(global)),
+        });
     }
 
     /// Compiled code leaves its frame to the interpreter at `inst`: a guess there failed, or it is no longer valid.
@@ -239,7 +278,7 @@ impl Vm {
         if native.is_in_use() {
             let observed = self.observe(code, code.function.inst(inst), frame);
             code.feedback[inst.index()].update(|known| if observed > known { observed } else { Feedback::Anything });
-            self.retire(native);
+            self.retire(native, || self.failed_guess(code, inst));
         }
         self.tiers.stats.get_mut().deoptimisations += 1;
         self.resume(code, inst, frame)
@@ -251,8 +290,9 @@ impl Vm {
             return;
         };
         site.runs.update(|runs| runs.saturating_add(1));
-        if site.runs.get() == self.tiers.hot_rounds + 1 && site.profile().is_some() {
-            self.retire(native);
+        if site.runs.get() - 1 == self.tiers.first_fuel(Origin::Form).max(1) && site.profile().is_some() {
+            let place = || self.place(native.code().function.inst(inst).span).unwrap_or_default();
+            self.retire(native, || format!("a path that had not run is hot at {}", place()));
         }
     }
 }

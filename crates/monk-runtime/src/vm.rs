@@ -1,6 +1,7 @@
 //! The machine: one heap, one set of globals, and one thread.
 
 use crate::builtin::Builtin;
+use crate::code::Origin;
 use crate::declarations::Declarations;
 use crate::exception::Exceptions;
 use crate::globals::Globals;
@@ -10,7 +11,7 @@ use crate::native::Registers;
 use crate::path::{PathShape, SharedShape};
 use crate::stack::Stack;
 use crate::tiering::Tiers;
-use crate::{Error, JitMode, Result, Span, Value, Warning};
+use crate::{Error, JitMode, Result, Span, Thresholds, Value, Views, Warning};
 use monk_ir::{Environment, LambdaId};
 use monk_syntax::{Datum, Sources, read_all};
 use rustc_hash::FxHashMap;
@@ -22,6 +23,8 @@ use std::rc::Rc;
 
 pub struct Options {
     pub jit: JitMode,
+    pub thresholds: Thresholds,
+    pub views: Views,
     /// Collect at the first safepoint after every allocation, to expose missed roots.
     pub gc_stress: bool,
     /// Whether a warning is an error.
@@ -39,6 +42,8 @@ impl Default for Options {
     fn default() -> Self {
         Options {
             jit: JitMode::default(),
+            thresholds: Thresholds::default(),
+            views: Views::default(),
             gc_stress: false,
             strict: false,
             load_path: Vec::new(),
@@ -92,7 +97,7 @@ impl Vm {
             globals: Globals::default(),
             handles: RefCell::default(),
             shapes: RefCell::default(),
-            tiers: Tiers::new(options.jit),
+            tiers: Tiers::new(options.jit, options.thresholds, options.views),
             sources: RefCell::default(),
             error: Cell::new(None),
             earlier_steps: 0,
@@ -128,7 +133,7 @@ impl Vm {
         self.on_machine_stack(|vm| {
             let mut embedded = Vec::new();
             let form = vm.to_code(code, &mut embedded)?;
-            vm.call(vm.compile(&form, &embedded, &Environment::default(), &[], false)?, &[])
+            vm.call(vm.compile(&form, &embedded, &Environment::default(), &[], Origin::Eval)?, &[])
         })
     }
 

@@ -118,6 +118,12 @@ impl Engine {
         }
     }
 
+    /// Logs the code that has run and stayed interpreted, and warns of each [dump](Options::dump) that found no code.
+    /// Call it once, at the end of a run.
+    pub fn end_jit_output(&self) {
+        self.vm.close_journal();
+    }
+
     /// Runs `work` and flushes what it printed, also when it fails.
     pub(crate) fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> monk_runtime::Result<T>) -> Result<T, Error> {
         let (result, flushed) = (work(&mut self.vm), self.vm.flush_output());

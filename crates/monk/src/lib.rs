@@ -28,5 +28,5 @@ mod rules;
 
 pub use engine::{Engine, Stats};
 pub use error::Error;
-pub use options::{Jit, Options};
+pub use options::{Dump, Jit, Options};
 pub use rules::{Outcome, Rules};

@@ -1,6 +1,6 @@
 //! How an engine is set up.
 
-use monk_runtime::JitMode;
+use monk_runtime::{JitMode, Stage, Thresholds};
 use std::io::{Read, Write};
 use std::path::PathBuf;
 
@@ -17,12 +17,31 @@ pub enum Jit {
     Always,
 }
 
+/// A form in which compiled code can be shown. The text is for people, and changes between versions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dump {
+    /// The typed IR of a procedure, or the match program of a parser.
+    Ir,
+    /// Cranelift's IR, after its optimisations.
+    Cranelift,
+    /// The disassembled machine code.
+    Machine,
+}
+
 /// The settings of an [`Engine`](crate::Engine).
 #[derive(Default)]
 #[must_use]
 pub struct Options(pub(crate) monk_runtime::Options);
 
 impl Options {
+    /// The default of [`Self::procedure_threshold`]. Like the other two, it may change between versions.
+    pub const PROCEDURE_THRESHOLD: u32 = Thresholds::DEFAULT.procedure;
+    /// The default of [`Self::loop_threshold`].
+    pub const LOOP_THRESHOLD: u32 = Thresholds::DEFAULT.loops;
+    /// The default of [`Self::parser_threshold`].
+    pub const PARSER_THRESHOLD: u32 = Thresholds::DEFAULT.parser;
+
     /// [`Jit::Auto`], no load path, and output to standard output.
     pub fn new() -> Self {
         Self::default()
@@ -35,6 +54,54 @@ impl Options {
             Jit::Auto => JitMode::Auto,
             Jit::Always => JitMode::Always,
         };
+        self
+    }
+
+    /// With [`Jit::Auto`], compiles a procedure at the call that follows this many calls and rounds of its loops.
+    pub fn procedure_threshold(mut self, count: u32) -> Self {
+        self.0.thresholds.procedure = count;
+        self
+    }
+
+    /// With [`Jit::Auto`], compiles the rest of a call once its loops have made this many rounds.
+    pub fn loop_threshold(mut self, rounds: u32) -> Self {
+        self.0.thresholds.loops = rounds;
+        self
+    }
+
+    /// With [`Jit::Auto`], compiles the parser of a node once it has run this many times.
+    pub fn parser_threshold(mut self, runs: u32) -> Self {
+        self.0.thresholds.parser = runs;
+        self
+    }
+
+    /// Logs what is compiled, refused or withdrawn, and why. See also [`Engine::end_jit_output`](crate::Engine::end_jit_output).
+    pub fn jit_log(mut self, on: bool) -> Self {
+        self.0.views.log = on;
+        self
+    }
+
+    /// Shows code each time that it is compiled. `name` is that of a procedure, an event definition or one of its
+    /// nodes, or `file:line` as in the log.
+    pub fn dump(mut self, form: Dump, name: impl Into<String>) -> Self {
+        let stage = match form {
+            Dump::Ir => Stage::Ir,
+            Dump::Cranelift => Stage::Cranelift,
+            Dump::Machine => Stage::Machine,
+        };
+        self.0.views.dumps.push((stage, name.into()));
+        self
+    }
+
+    /// Sends the log, the dumps and the warnings about them to `output`, in place of standard error.
+    pub fn jit_output(mut self, output: impl Write + 'static) -> Self {
+        self.0.views.output = Some(Box::new(output));
+        self
+    }
+
+    /// Names compiled code in `/tmp/perf-PID.map`, for Linux's `perf`. The engines of a process share that file.
+    pub fn perf_map(mut self, on: bool) -> Self {
+        self.0.views.perf_map = on;
         self
     }
 

@@ -8,7 +8,7 @@ use super::*;
 use crate::memory::{CompileError, c_signature, call_c};
 use cranelift_codegen::ir::{SigRef, Signature};
 use cranelift_codegen::isa::CallConv;
-use native::{Frame, Procedure, REGISTER_ARGUMENTS};
+use native::{Frame, Procedure, REGISTER_ARGUMENTS, Subject};
 
 /// The frame, the closure and the first arguments.
 pub fn procedure_signature() -> Signature {
@@ -62,25 +62,38 @@ pub fn return_or_call_pending(builder: &mut FunctionBuilder, frame: Value, resul
 }
 
 pub fn compile(memory: &CodeMemory, registers: &Registers) -> Result<Stubs, CompileError> {
-    let enter = memory.compile(c_signature(&[I64, I64], &[I64]), |builder, own| {
-        let (signature, parameters) = (import_procedure_signature(builder), parameters_in(builder, own[1]));
-        let call = builder.ins().call_indirect(signature, own[0], &parameters);
-        let result = builder.inst_results(call)[0];
-        builder.ins().return_(&[result]);
-    })?;
-    let interpret = memory.compile(procedure_signature(), |builder, own| {
-        store_from(builder, own[0], 0, &own[1..]);
-        let result = call_runtime(builder, registers, native::interpret as _, &own[..1]);
-        return_or_call_pending(builder, own[0], result);
-    })?;
-    let call_any = memory.compile(procedure_signature(), |builder, own| {
-        store_from(builder, own[0], 1, &own[2..]);
-        let result = call_runtime(builder, registers, native::prepare_call as _, &own[..2]);
-        return_or_call_pending(builder, own[0], result);
-    })?;
+    let enter = memory.compile(
+        || Subject::stub("enter"),
+        c_signature(&[I64, I64], &[I64]),
+        |builder, own| {
+            let (signature, parameters) = (import_procedure_signature(builder), parameters_in(builder, own[1]));
+            let call = builder.ins().call_indirect(signature, own[0], &parameters);
+            let result = builder.inst_results(call)[0];
+            builder.ins().return_(&[result]);
+        },
+    )?;
+    let interpret = memory.compile(
+        || Subject::stub("interpret"),
+        procedure_signature(),
+        |builder, own| {
+            store_from(builder, own[0], 0, &own[1..]);
+            let result = call_runtime(builder, registers, native::interpret as _, &own[..1]);
+            return_or_call_pending(builder, own[0], result);
+        },
+    )?;
+    let call_any = memory.compile(
+        || Subject::stub("call"),
+        procedure_signature(),
+        |builder, own| {
+            store_from(builder, own[0], 1, &own[2..]);
+            let result = call_runtime(builder, registers, native::prepare_call as _, &own[..2]);
+            return_or_call_pending(builder, own[0], result);
+        },
+    )?;
     // SAFETY: `enter` was compiled above with this signature.
-    let enter = unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const u8, Frame) -> Monk>(enter) };
-    Ok(Stubs { enter, interpret, call_any })
+    let enter =
+        unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const u8, Frame) -> Monk>(enter.address) };
+    Ok(Stubs { enter, interpret: interpret.address, call_any: call_any.address })
 }
 
 /// An entry to `code` that goes on at `address` only if the machine stack has room.
@@ -89,19 +102,23 @@ pub fn compile_stack_check(
     registers: &Registers,
     code: &Code,
     address: *const u8,
-) -> Result<*const u8, CompileError> {
-    memory.compile(procedure_signature(), |builder, own| {
-        let floor = builder.ins().iconst(I64, registers.machine_floor.as_ptr() as i64);
-        let (floor, position) = (builder.ins().load(I64, TRUSTED, floor, 0), builder.ins().get_stack_pointer(I64));
-        let (is_full, full) =
-            (builder.ins().icmp(IntCC::UnsignedLessThan, position, floor), crate::blocks::cold_block(builder));
-        crate::blocks::leave_if(builder, is_full, full);
-        let (signature, entry) = (import_procedure_signature(builder), builder.ins().iconst(I64, address as i64));
-        builder.ins().return_call_indirect(signature, entry, own);
+) -> Result<Compiled, CompileError> {
+    memory.compile(
+        || Subject::stub("check stack"),
+        procedure_signature(),
+        |builder, own| {
+            let floor = builder.ins().iconst(I64, registers.machine_floor.as_ptr() as i64);
+            let (floor, position) = (builder.ins().load(I64, TRUSTED, floor, 0), builder.ins().get_stack_pointer(I64));
+            let (is_full, full) =
+                (builder.ins().icmp(IntCC::UnsignedLessThan, position, floor), crate::blocks::cold_block(builder));
+            crate::blocks::leave_if(builder, is_full, full);
+            let (signature, entry) = (import_procedure_signature(builder), builder.ins().iconst(I64, address as i64));
+            builder.ins().return_call_indirect(signature, entry, own);
 
-        crate::blocks::enter(builder, full);
-        let code = builder.ins().iconst(I64, std::ptr::from_ref(code) as i64);
-        let failed = call_runtime(builder, registers, native::overflow as _, &[code]);
-        builder.ins().return_(&[failed]);
-    })
+            crate::blocks::enter(builder, full);
+            let code = builder.ins().iconst(I64, std::ptr::from_ref(code) as i64);
+            let failed = call_runtime(builder, registers, native::overflow as _, &[code]);
+            builder.ins().return_(&[failed]);
+        },
+    )
 }

@@ -9,6 +9,7 @@ use fastrand::Rng;
 use monk_event::{Event, Key, PADDING, ParserTiers, Plan, Route, Step};
 use monk_jit::access::{Index, PathAccess, Place};
 use monk_jit::memory::{CodeMemory, c_signature};
+use monk_runtime::native::Subject;
 
 use crate::random::Case;
 
@@ -49,37 +50,44 @@ fn compile(memory: &CodeMemory, rng: &mut Rng, operation: Operation, route: Rout
     let indexed = route.hops().iter().filter(|hop| hop.indexed);
     let constants: Vec<_> = indexed.map(|_| rng.bool().then(|| rng.u32(..2))).collect();
     let mut access = PathAccess::default();
-    let code = memory.compile(c_signature(&[I64; 4], &[I64]), |builder, parameters| {
-        let (&[event, indices, text, length], flags) = (parameters, MemFlagsData::trusted()) else { unreachable!() };
-        let index = |(constant, offset): (&Option<u32>, i32)| {
-            constant.map_or_else(|| Index::Dynamic(builder.ins().load(I64, flags, indices, offset)), Index::Constant)
-        };
-        let indices: Vec<_> = constants.iter().zip((0..).step_by(8)).map(index).collect();
-        let (place, slow) = (Place { event, route: &route, indices: &indices }, builder.create_block());
-        let result = match operation {
-            Operation::Read => {
-                let (address, length) = access.read(builder, place, slow);
-                builder.ins().store(flags, address, text, 0);
-                length
-            }
-            Operation::Count => access.count_repetitions(builder, place, slow),
-            Operation::HasData => {
-                let present = access.has_data(builder, place, slow);
-                builder.ins().uextend(I64, present)
-            }
-            Operation::Append => {
-                let source = builder.ins().load(I64, flags, text, 0);
-                access.append(builder, place, source, length, slow);
-                length
-            }
-        };
-        builder.ins().return_(&[result]);
-        builder.switch_to_block(slow);
-        let slow = builder.ins().iconst(I64, SLOW);
-        builder.ins().return_(&[slow]);
-    });
+    let code = memory.compile(
+        || Subject::stub("access"),
+        c_signature(&[I64; 4], &[I64]),
+        |builder, parameters| {
+            let (&[event, indices, text, length], flags) = (parameters, MemFlagsData::trusted()) else {
+                unreachable!()
+            };
+            let index = |(constant, offset): (&Option<u32>, i32)| {
+                constant
+                    .map_or_else(|| Index::Dynamic(builder.ins().load(I64, flags, indices, offset)), Index::Constant)
+            };
+            let indices: Vec<_> = constants.iter().zip((0..).step_by(8)).map(index).collect();
+            let (place, slow) = (Place { event, route: &route, indices: &indices }, builder.create_block());
+            let result = match operation {
+                Operation::Read => {
+                    let (address, length) = access.read(builder, place, slow);
+                    builder.ins().store(flags, address, text, 0);
+                    length
+                }
+                Operation::Count => access.count_repetitions(builder, place, slow),
+                Operation::HasData => {
+                    let present = access.has_data(builder, place, slow);
+                    builder.ins().uextend(I64, present)
+                }
+                Operation::Append => {
+                    let source = builder.ins().load(I64, flags, text, 0);
+                    access.append(builder, place, source, length, slow);
+                    length
+                }
+            };
+            builder.ins().return_(&[result]);
+            builder.switch_to_block(slow);
+            let slow = builder.ins().iconst(I64, SLOW);
+            builder.ins().return_(&[slow]);
+        },
+    );
     // SAFETY: the code has the signature of `Code`.
-    let code = unsafe { std::mem::transmute::<*const u8, Code>(code.unwrap()) };
+    let code = unsafe { std::mem::transmute::<*const u8, Code>(code.unwrap().address) };
     Compiled { operation, route, constants, code, _access: access }
 }
 

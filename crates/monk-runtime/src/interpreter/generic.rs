@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::builtin::FirstArgument;
-use crate::code::Code;
+use crate::code::{Code, Origin};
 use crate::heap::header::Kind;
 use crate::{Error, Number, Result, Value, Vm, codes};
 use monk_ir::{BuiltinId, Feedback, Inst, InstId, Intrinsic, Op, Operand, Primitive};
@@ -90,7 +90,13 @@ impl Vm {
             Op::Compile(environment) => {
                 let mut embedded = Vec::new();
                 let datum = self.to_code(operand(0), &mut embedded).map_err(|error| error.by("eval"))?;
-                return self.compile(&datum, &embedded, environment, &operands().skip(1).collect::<Vec<_>>(), false);
+                return self.compile(
+                    &datum,
+                    &embedded,
+                    environment,
+                    &operands().skip(1).collect::<Vec<_>>(),
+                    Origin::Eval,
+                );
             }
             Op::Primitive(primitive) => return self.primitive(*primitive, inst.operands.len(), operand),
             Op::Fail(error) => return Err((**error).clone().into()),

@@ -60,7 +60,9 @@ pub mod table {
     fn make(vm: &mut Vm, delimiters: Value, definition: Value, data: Option<Value>) -> Result<Value> {
         let delimiters = DelimiterList::new(&vm.to_datum(delimiters, &mut Vec::new())?)?;
         let data = data.map(|data| vm.root(data)).transpose()?;
+        let rooted_definition = vm.root(definition)?;
         let plan = Plan::new(&*resolve(vm, definition)?, &delimiters)?;
+        vm.note_plan(&plan, vm.rooted(rooted_definition));
         let event = RefCell::new(Event::new(plan, vm.parser_tiers()));
         if let Some(data) = data.map(|data| vm.rooted(data)) {
             parse(vm, &event, Data::new(vm, 2, data)?)?;

@@ -1,6 +1,7 @@
 //! The command line. The doc comments here are the text of `--help`.
 
 use crate::failure::Failure;
+use crate::tuning::Tuning;
 use crate::values;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
@@ -170,6 +171,8 @@ pub struct EngineArguments {
     /// Collect garbage at every allocation, to test the runtime
     #[arg(long, hide = true)]
     gc_stress: bool,
+    #[command(flatten)]
+    tuning: Tuning,
 }
 
 impl EngineArguments {
@@ -182,7 +185,7 @@ impl EngineArguments {
         let options = match self.dialect {
             Dialect::Monk => monk::Options::new().jit(jit).gc_stress(self.gc_stress),
         };
-        self.load_path.iter().flat_map(std::env::split_paths).fold(options, monk::Options::load_path)
+        self.load_path.iter().flat_map(std::env::split_paths).fold(self.tuning.apply(options), monk::Options::load_path)
     }
 }
 

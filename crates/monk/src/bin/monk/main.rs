@@ -11,6 +11,7 @@ mod output;
 mod rejects;
 mod stats;
 mod translate;
+mod tuning;
 mod values;
 
 use arguments::{Arguments, Command, EngineArguments};
@@ -45,5 +46,6 @@ fn run_program(
     let text = program(&mut engine);
     say_warnings(&mut engine, |warning| warning);
     say_warning_counts(&engine);
+    engine.end_jit_output();
     stdout.write_all(&text?).and_then(|()| stdout.flush()).map_err(|error| Failure::writing("standard output", error))
 }

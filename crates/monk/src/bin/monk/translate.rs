@@ -42,7 +42,7 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
         output::check_is_not_read(path, inputs.iter().map(Input::path).chain([&*arguments.rules]))?;
     }
     let (workers, warnings) = if arguments.jobs == 1 {
-        let mut rules = load(arguments, Console)?;
+        let mut rules = load(arguments, 0, Console)?;
         let warnings = rules.engine().warning_counts();
         (Workers::One(rules.into()), warnings)
     } else {
@@ -88,10 +88,12 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
 }
 
 /// What the rules display goes to `console`, and so do the warnings of loading.
-fn load(arguments: &Translate, mut console: impl Write + Clone + 'static) -> Result<Rules, Failure> {
+fn load(arguments: &Translate, worker: usize, mut console: impl Write + Clone + 'static) -> Result<Rules, Failure> {
     // What rules display is a message, and must not land among the results.
     // Rules that read standard input would take bytes from the feed.
     let options = arguments.engine.options().strict(arguments.strict).input(std::io::empty());
+    // All workers compile much the same, so the first speaks for them.
+    let options = if worker == 0 { options } else { options.jit_output(io::sink()) };
     let engine = Engine::new(options.output(console.clone()).error_output(console.clone()));
     let loaded = match &arguments.entry {
         Some(entry) => Rules::load_with_entry(engine, &arguments.rules, entry),

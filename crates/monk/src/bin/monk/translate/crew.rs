@@ -80,7 +80,7 @@ fn serve(
     work: &OnceLock<Work>,
 ) -> Result<(), Failure> {
     let mut voice = Voice { seat: Rc::default(), is_heard_loading: number == 0 };
-    let rules: &mut Rules = match super::load(arguments, voice.clone()) {
+    let rules: &mut Rules = match super::load(arguments, number, voice.clone()) {
         // The process ends with the last worker, and need not wait for its engine to be taken apart.
         Ok(rules) => Box::leak(rules.into()),
         Err(failure) => {
@@ -103,8 +103,7 @@ fn serve(
         let start = Instant::now();
         let taken = match &source {
             Some(source) => job.take(source, &mut batch),
-            // A worker that has had no event has figures too.
-            None => job.put_tally(),
+            None => job.finish(),
         };
         most = next_size(most, batch.len(), start.elapsed());
         seat.borrow_mut().finish().and(taken)?;

@@ -51,8 +51,14 @@ impl<'a> Job<'a> {
     pub fn run(mut self, mut feed: Feed) -> Result<(), Failure> {
         let mut batch = Batch::default();
         while let Some(source) = feed.fill(&mut batch, MOST_ITEMS) {
-            self.take(&source, &mut batch)?;
+            self.take(&source, &mut batch).inspect_err(|_| self.rules.engine().end_jit_output())?;
         }
+        self.finish()
+    }
+
+    /// The feed has ended.
+    pub fn finish(&mut self) -> Result<(), Failure> {
+        self.rules.engine().end_jit_output();
         // Loading has figures too, even if there was nothing to read.
         self.put_tally()
     }
@@ -176,7 +182,7 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    pub fn put_tally(&mut self) -> Result<(), Failure> {
+    fn put_tally(&mut self) -> Result<(), Failure> {
         let stats = self.rules.engine().stats();
         let warnings = if stats.warnings > self.warned.iter().sum() { self.new_warnings() } else { Vec::new() };
         let tally = Tally { warnings, engine: (self.number, stats), ..std::mem::take(&mut self.tally) };
