@@ -38,4 +38,6 @@ pub use plan::{Parser, Plan, Purpose};
 pub use route::{Hop, Key, Route, Step};
 pub use shape::Shape;
 pub use tag::Test;
-pub use tiers::{Attempt, CompiledParser, Ground, Outcome, ParserCompiler, ParserMode, ParserStats, ParserTiers};
+pub use tiers::{
+    Attempt, CompiledParser, Ground, Outcome, ParserCompiler, ParserMode, ParserStats, ParserTiers, Tally,
+};

@@ -160,7 +160,11 @@ fn run<'a>(
             }
         }
     });
-    let fits = verdict.unwrap_or_else(|| Machine::new(input, program, trail, Rigour::Strict).run());
+    let fits = verdict.unwrap_or_else(|| {
+        let fits = Machine::new(input, program, trail, Rigour::Strict).run();
+        input.matcher().tiers.tally(program, fits.then(|| trail.entries()));
+        fits
+    });
     input.matcher().ran_compiled = verdict.is_some();
     fits
 }

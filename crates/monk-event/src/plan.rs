@@ -10,7 +10,7 @@ mod implied;
 mod placer;
 mod survey;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use crate::definition::{Definition, NodeDefinition};
@@ -29,6 +29,8 @@ pub struct Plan {
     definition: NodeDefinition,
     variants: RefCell<Vec<Rc<Delimiters>>>,
     streamed: OnceCell<Rc<Plan>>,
+    /// Whether the delimiters of its next event get a variant before they have proved to fit.
+    pub(crate) trusts_next_event: Cell<bool>,
 }
 
 impl Plan {
@@ -45,7 +47,8 @@ impl Plan {
     fn place(definition: &NodeDefinition, list: &DelimiterList, streams_all: bool) -> Result<Rc<Plan>> {
         let (root, unresolved) = Placer::new(list, streams_all).root(definition)?;
         let definition = definition.clone();
-        let plan = Plan { root, unresolved, definition, variants: RefCell::default(), streamed: OnceCell::new() };
+        let (variants, streamed, trusts_next_event) = Default::default();
+        let plan = Plan { root, unresolved, definition, variants, streamed, trusts_next_event };
         if plan.unresolved.located.is_empty() {
             plan.remember(&plan.delimiters_of(&[])?);
         }

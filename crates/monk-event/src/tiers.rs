@@ -3,13 +3,17 @@
 //! Each program heats on its own, so only the parts of a library that data reaches are compiled.
 //! Code is specialised on the delimiters, which makes a tag a comparison with a constant.
 
-use std::cell::{Cell, OnceCell};
+mod heat;
+
+use std::cell::Cell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use crate::delimiters::Delimiters;
 use crate::matcher::Questions;
 use crate::program::{Cursor, Entry, Program};
+use heat::Tallied;
+pub use heat::{Heat, Tally};
 
 /// How many different sets of delimiters one plan compiles parsers for.
 pub(crate) const VARIANTS: usize = 8;
@@ -123,28 +127,9 @@ pub struct ParserStats {
 pub struct ParserTiers {
     compiler: Option<Box<dyn ParserCompiler>>,
     threshold: u32,
+    /// Whether every run is tallied, and not only those that lead up to a compilation.
+    is_recording: Cell<bool>,
     stats: Cell<ParserStats>,
-}
-
-#[derive(Default)]
-pub struct Heat([Variant; VARIANTS]);
-
-#[derive(Default)]
-struct Variant {
-    runs: Cell<u32>,
-    code: OnceCell<Option<Box<dyn CompiledParser>>>,
-}
-
-impl Heat {
-    /// How often the program was interpreted while it waited to be compiled.
-    pub fn runs(&self) -> u64 {
-        self.0.iter().map(|variant| u64::from(variant.runs.get())).sum()
-    }
-
-    /// Whether it got hot, even if the compiler then refused it.
-    pub fn was_compiled(&self) -> bool {
-        self.0.iter().any(|variant| variant.code.get().is_some())
-    }
 }
 
 impl ParserTiers {
@@ -154,12 +139,17 @@ impl ParserTiers {
             ParserMode::Auto { threshold } => threshold,
             ParserMode::Always => 0,
         };
-        Rc::new(Self { compiler: Some(compiler), threshold, stats: Cell::default() })
+        Rc::new(Self { compiler: Some(compiler), threshold, is_recording: Cell::new(false), stats: Cell::default() })
     }
 
     /// Tiers that never compile.
     pub fn interpreted() -> Rc<Self> {
-        Rc::new(Self { compiler: None, threshold: 0, stats: Cell::default() })
+        Rc::new(Self { compiler: None, threshold: 0, is_recording: Cell::new(false), stats: Cell::default() })
+    }
+
+    /// Tallies all runs from now on, for a profile that is to be saved. Call it before anything is compiled.
+    pub fn start_recording(&self) {
+        self.is_recording.set(true);
     }
 
     pub fn stats(&self) -> ParserStats {
@@ -180,11 +170,22 @@ impl ParserTiers {
         self.record(|stats| *if compiled { &mut stats.compiled_events } else { &mut stats.interpreted_events } += 1);
     }
 
+    /// Notes a run of the interpreter, with its trail if it matched.
+    #[inline]
+    pub(crate) fn tally(&self, program: &Program, trail: Option<&[Entry]>) {
+        if self.compiler.is_some() || self.is_recording.get() {
+            program.tally().note(trail);
+        }
+    }
+
     /// Counts a run of `program`, and gives its code if it is hot.
     pub(crate) fn code<'p>(&self, program: &'p Program, delimiters: &Delimiters) -> Option<&'p dyn CompiledParser> {
         let compiler = self.compiler.as_ref()?;
-        let variant = program.heat.0.get(delimiters.variant.get()?)?;
-        if variant.runs.get() < self.threshold {
+        let variant = program.heat.variants.get(delimiters.variant.get()?)?;
+        if let Some(code) = variant.code.get() {
+            return code.as_deref();
+        }
+        if variant.runs.get() < self.threshold && !program.heat.is_preheated() {
             variant.runs.update(|runs| runs + 1);
             return None;
         }
@@ -195,7 +196,10 @@ impl ParserTiers {
                 stats.compiled_parsers += u64::from(code.is_some());
                 stats.compile_time += began.elapsed();
             });
-            code
+            match self.is_recording.get() {
+                true => Some(Box::new(Tallied(code?, program.tally().clone())) as _),
+                false => code,
+            }
         };
         variant.code.get_or_init(compile).as_deref()
     }

@@ -5,6 +5,7 @@
 //! It remembers no failures: if backtracking goes on for long, it hands over to the interpreter.
 #![allow(unsafe_code)]
 
+mod layout;
 mod listing;
 mod machine;
 mod tags;
@@ -60,6 +61,7 @@ impl ParserCompiler for ParserJit {
         journal.log("compiled", || {
             let occasion = match program.heat.runs() {
                 _ if program.heat.was_compiled() => "for other delimiters".to_owned(),
+                _ if program.heat.is_preheated() => "by the profile".to_owned(),
                 0 => "at its first run".to_owned(),
                 runs => format!("after {runs} runs"),
             };

@@ -4,6 +4,7 @@
 //! only split into its parts here.
 
 mod datum;
+mod digest;
 mod name;
 mod number;
 mod path;
@@ -12,6 +13,7 @@ mod source;
 mod text;
 
 pub use datum::{Datum, Kind};
+pub use digest::digest;
 pub use name::{name_from_bytes, name_to_bytes, readable};
 pub use number::{Number, parse_number};
 pub use path::{ByteRange, Element, Key, PathLiteral, RangeEnd, Term, Variable};

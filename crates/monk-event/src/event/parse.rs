@@ -50,7 +50,7 @@ impl Event {
             Some(known) if known.are_those_of(data) => known.clone(),
             _ => self.delimiters.insert(self.plan.delimiters_of(data)?).clone(),
         };
-        if self.tiers.compiles_at_once() {
+        if self.tiers.compiles_at_once() || self.plan.trusts_next_event.take() {
             self.plan.remember(&delimiters);
         }
         let span = self.text.extend(&data[..length])?..self.text.used;

@@ -4,9 +4,11 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use monk_syntax::digest;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Plan;
+use crate::definition::{Form, NodeDefinition};
 use crate::program::Program;
 use crate::shape::{Body, Shape};
 
@@ -69,4 +71,45 @@ impl Plan {
         survey.visit(&self.root);
         survey.found
     }
+
+    /// The program of a [`Parser`], if this plan has such a node.
+    pub fn program_at(&self, slots: &[usize], purpose: Purpose) -> Option<&Program> {
+        let shape = slots.iter().try_fold(&self.root, |shape, &slot| {
+            let body = shape.body.as_deref()?;
+            body.children.iter().chain(&body.undefined).nth(slot)
+        })?;
+        Some(match purpose {
+            Purpose::Split => shape.body.as_deref()?.split_program(),
+            Purpose::Check => shape.body.as_deref()?.check_program(),
+            Purpose::Repetitions => shape.boundary.elements.as_deref()?.split_program(),
+        })
+    }
+
+    /// Has one of its programs compiled at its first run.
+    pub fn preheat(&self, program: &Program) {
+        program.heat.is_preheated.set(true);
+        self.trusts_next_event.set(true);
+    }
+
+    /// A digest of how the definition nests and repeats. Names and tags are left out, as rules can make them from data.
+    pub fn outline(&self) -> u64 {
+        outline(&self.definition, &mut FxHashMap::default())
+    }
+}
+
+/// `known` has the digest of each list of children, which the uses of a template share.
+fn outline(node: &NodeDefinition, known: &mut FxHashMap<*const NodeDefinition, u64>) -> u64 {
+    let list = if node.children.is_empty() { std::ptr::null() } else { node.children.as_ptr() };
+    let children = known.get(&list).copied().unwrap_or_else(|| {
+        let parts: Vec<u8> = node.children.iter().flat_map(|child| outline(child, known).to_le_bytes()).collect();
+        *known.entry(list).or_insert(digest(&parts))
+    });
+    let form = match node.form {
+        Form::Delimited => b'd',
+        Form::Array => b'a',
+        Form::Set => b's',
+        Form::Fixed => b'f',
+    };
+    let kind = [form, node.any_order.into(), node.tag.is_some().into()];
+    digest(&[&kind[..], &node.min.to_le_bytes(), &node.max.to_le_bytes(), &children.to_le_bytes()].concat())
 }

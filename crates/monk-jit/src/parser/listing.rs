@@ -19,6 +19,9 @@ pub(super) fn listing(program: &Program) -> String {
         if let Some(group) = state.group {
             text += if group.any_order { " in any order:" } else { " in order:" };
         }
+        if let matches @ 1.. = program.tally().matches[index].get() {
+            _ = write!(text, " (matched {matches})");
+        }
         text.push('\n');
     }
     text

@@ -22,6 +22,7 @@ use monk_event::program::{Action, Entry, Program};
 use monk_event::{Delimiters, UNBOUNDED};
 use rustc_hash::FxHashMap;
 
+use super::layout::Layout;
 use super::{Frame, GAVE_UP, MISMATCH};
 
 const ENTRY: i64 = size_of::<Entry>() as i64;
@@ -57,6 +58,9 @@ struct Emitter<'e, 'f> {
     builder: &'e mut FunctionBuilder<'f>,
     program: &'e Program,
     delimiters: &'e Delimiters,
+    layout: Layout,
+    /// Whether the code that is being emitted rarely runs.
+    is_cold: bool,
     frame: Value,
     registers: StackSlot,
     at: Variable,
@@ -71,7 +75,9 @@ pub(super) fn emit(builder: &mut FunctionBuilder, program: &Program, delimiters:
     let registers = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 2));
     let (at, top) = (builder.declare_var(I64), builder.declare_var(I64));
     let (blocks, pending) = Default::default();
-    let mut this = Emitter { builder, program, delimiters, frame, registers, at, top, blocks, pending };
+    let layout = Layout::new(program, delimiters);
+    let mut this =
+        Emitter { builder, program, delimiters, layout, is_cold: false, frame, registers, at, top, blocks, pending };
 
     let (zero, trail) = (this.constant(0), this.argument(offset_of!(Frame, trail)));
     let start = if program.streamed { this.argument(offset_of!(Frame, start)) } else { zero };
@@ -81,6 +87,7 @@ pub(super) fn emit(builder: &mut FunctionBuilder, program: &Program, delimiters:
     this.open(0);
     while let Some(label) = this.pending.pop() {
         this.builder.switch_to_block(this.blocks[&label]);
+        this.is_cold = this.is_rare(label);
         this.emit_label(label);
     }
 }
@@ -95,7 +102,7 @@ impl Emitter<'_, '_> {
             }
             Label::Try(state) => self.try_once(state, false),
             Label::Stop(state) if states[state].unordered => {
-                self.goto(states[state].next.map_or(Label::Picked(states[state].parent), Label::Try));
+                self.goto(self.layout.next[state].map_or(Label::Picked(states[state].parent), Label::Try));
             }
             Label::Stop(state) => {
                 self.goto_if_short(state, Label::Fail);
@@ -143,6 +150,9 @@ impl Emitter<'_, '_> {
         if state.group.is_some() {
             return self.open(index);
         }
+        if self.layout.is_rare[index] {
+            self.go_cold();
+        }
         self.consume(index, Action::Take, next);
         self.repeat(index);
     }
@@ -170,7 +180,7 @@ impl Emitter<'_, '_> {
     }
 
     fn pick(&self, group: usize) -> Label {
-        self.group(group).first.map_or(Label::Picked(group), Label::Try)
+        self.layout.first[group].map_or(Label::Picked(group), Label::Try)
     }
 
     fn repeat(&mut self, index: usize) {

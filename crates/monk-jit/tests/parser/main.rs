@@ -1,6 +1,7 @@
 //! Random definitions and messages, through compiled parsers and emitted path access.
 
 mod access;
+mod layout;
 mod naive;
 mod random;
 mod streamed;

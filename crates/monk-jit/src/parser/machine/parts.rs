@@ -11,11 +11,29 @@ use super::{AT, COUNT, ENTRY, Emitter, FLAGS, LINK, Label, Register};
 use crate::parser::{Frame, TRAIL_FULL};
 
 impl Emitter<'_, '_> {
+    pub(super) fn is_rare(&self, label: Label) -> bool {
+        match label {
+            Label::Fail | Label::Undo(..) | Label::Abandon(_) | Label::Return(_) => true,
+            // In order, it follows a repetition of the state.
+            Label::Try(state) => self.layout.is_rare[state] && !self.program.states[state].unordered,
+            _ => false,
+        }
+    }
+
+    /// Moves the rest of the current label out of line.
+    pub(super) fn go_cold(&mut self) {
+        let rest = crate::blocks::cold_block(self.builder);
+        self.builder.ins().jump(rest, &[]);
+        self.builder.switch_to_block(rest);
+        self.is_cold = true;
+    }
+
     /// The block of `label`. Only labels that something jumps to are emitted.
     pub(super) fn block(&mut self, label: Label) -> Block {
+        let is_rare = self.is_rare(label);
         *self.blocks.entry(label).or_insert_with(|| {
             let block = self.builder.create_block();
-            if matches!(label, Label::Fail | Label::Undo(..) | Label::Abandon(_) | Label::Return(_)) {
+            if is_rare {
                 self.builder.set_cold_block(block);
             }
             self.pending.push(label);
@@ -35,6 +53,9 @@ impl Emitter<'_, '_> {
 
     pub(super) fn jump_if(&mut self, condition: Value, target: Block) {
         let next = self.builder.create_block();
+        if self.is_cold {
+            self.builder.set_cold_block(next);
+        }
         self.builder.ins().brif(condition, target, &[], next, &[]);
         self.builder.switch_to_block(next);
     }
