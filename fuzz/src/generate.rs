@@ -37,6 +37,10 @@ const PRELUDE: &str = r#"(define-exception mine 7)
 (define cell (list 1 2))
 (define quoter (lambdaq (x) x))
 (define (twice f x) (f (f x)))
+(define (call f) (f))
+(define (repeat count f last) (if (= count 0) last (repeat (- count 1) f (f))))
+(define (pick test . rest) (if test (car rest) (cadr rest)))
+(define (attempt f other) (try (f) (catch (otherwise other))))
 (define (show thunk) (try (write-exp (thunk)) (catch (otherwise (display (exception-string-all))))) (newline))
 (define g0 0) (define g1 #t) (define g2 "g") (define g3 '(1)) (define g4 2.0)
 "#;
@@ -146,6 +150,13 @@ const ANY_SORT: &[&str] = &[
     "(car (map (lambda (x) $T) '(1)))",
     "(begin (if $B (set! remainder modulo) (set! <= <)) $T)",
     "(begin (do ((n 0 (+ n 1))) ((= n 1001))) $T)",
+    "(call (lambda () $T))",
+    "(repeat 2 (lambda () $T) #f)",
+    "(pick $B $T $T)",
+    "(if (pick $B $B #f) $T $T)",
+    "(attempt (lambda () $T) $T)",
+    "(let ((f (lambda () $T))) (do ((n 0 (+ n 1))) ((= n 1001) (call f)) (call (lambda () n))))",
+    "(let ((f (lambda () $T))) (if $B (set! call (lambda (g) (set-car! cell (eq? f g)) (g)))) (call f))",
 ];
 
 fn literals(sort: Sort) -> &'static [&'static str] {
@@ -239,7 +250,9 @@ impl Generator<'_> {
         self.variables.truncate(SORTS.len());
         for _ in 0..5 {
             let arguments: Vec<String> = sorts.iter().map(|sort| self.expression(*sort, 0)).collect();
-            text += &format!("(show (lambda () (p{number} {})))\n", arguments.join(" "));
+            let shown = format!("(show (lambda () (p{number} {})))", arguments.join(" "));
+            text +=
+                &if self.below(4) == 0 { format!("(do ((n 0 (+ n 1))) ((= n 14)) {shown})\n") } else { shown + "\n" };
         }
         self.procedures.push((sorts, result, self.work));
         text

@@ -25,7 +25,9 @@ impl Write for SharedOutput {
     }
 }
 
-/// Every way of running code, as a mode and whether the collector is under stress.
+const STRESSED_THRESHOLD: u32 = 12;
+
+/// Every way of running code, as a mode and whether the collector and the tiers are under stress.
 pub const CONFIGURATIONS: [(Jit, bool); 6] = [
     (Jit::Off, false),
     (Jit::Off, true),
@@ -46,7 +48,12 @@ pub struct Transcript {
 
 pub fn run(program: &str, (jit, is_stressed): (Jit, bool)) -> Transcript {
     let output = SharedOutput::default();
-    let mut engine = Engine::new(Options::new().jit(jit).gc_stress(is_stressed).output(output.clone()));
+    let mut options = Options::new().jit(jit).gc_stress(is_stressed).output(output.clone());
+    if is_stressed {
+        // Short programs then get to code that is compiled and inlined from what they have met.
+        options = options.procedure_threshold(STRESSED_THRESHOLD).loop_threshold(STRESSED_THRESHOLD);
+    }
+    let mut engine = Engine::new(options);
     let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
     let result = engine.eval(program).map(|value| text(value.unwrap_or_default()));
     Transcript {

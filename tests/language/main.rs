@@ -34,4 +34,4 @@ macro_rules! case_files {
     )*};
 }
 
-case_files!(calls control evaluation exceptions guesses paths scopes);
+case_files!(calls control evaluation exceptions guesses inlining paths scopes);

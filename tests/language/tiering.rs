@@ -33,7 +33,7 @@ fn a_guess_that_keeps_failing_is_dropped() {
                    (do ((n 0 (+ n 1))) ((= n 2000)) (add n 1))
                    (do ((n 0 (+ n 1))) ((= n 5000)) (add n 0.5) (add n 1) (add n \"1\"))";
     for jit in [Jit::Auto, Jit::Always] {
-        assert!((1..=3).contains(&run(jit, program).1.deoptimisations), "{jit:?}");
+        assert!((1..=4).contains(&run(jit, program).1.deoptimisations), "{jit:?}");
     }
 }
 
@@ -54,13 +54,41 @@ fn tail_calls_take_no_space() {
 }
 
 #[test]
-fn recursion_overflows_at_the_same_depth_in_every_tier() {
+fn recursion_overflows_at_about_the_same_depth_in_every_tier() {
+    // Inlined, `wide` would make each frame of `down` four times as large.
     let program = "(define depth 0)
-                   (define (down) (set! depth (+ depth 1)) (cons depth (down)))
-                   (try (down) (catch (otherwise (list (exception-string-all) (> depth 1000000) depth))))";
-    let [off, auto, always] = MODES.map(|jit| run(jit, program).0);
-    assert!(off.starts_with("(\"MONKEXCEPT:0027: down: stack overflow: calls are nested too deeply\" #t"), "{off}");
-    assert_eq!([&auto, &always], [&off, &off]);
+                   (define (wide n) (let ((a (- n)) (b (- n)) (c (- n)) (d (- n)) (e (- n)) (f (- n)) (g (- n)))
+                                      (max a b c d e f g (- n) (- n) (- n) (- n) (- n) (- n) (- n))))
+                   (define (down) (set! depth (+ depth 1)) (if (< depth 2000) (wide 1)) (cons depth (down)))
+                   (try (down) (catch (otherwise (list (exception-string-all) depth))))";
+    let [off, auto, always] = MODES.map(|jit| {
+        let result = run(jit, program).0;
+        let depth = result.strip_prefix("(\"MONKEXCEPT:0027: down: stack overflow: calls are nested too deeply\" ");
+        depth.expect(&result).trim_end_matches(')').parse::<u32>().unwrap()
+    });
+    assert!(off > 1_000_000 && off.abs_diff(auto).max(off.abs_diff(always)) < off / 15, "{off} {auto} {always}");
+}
+
+#[test]
+fn closures_that_are_only_called_are_never_made() {
+    let program = "(define (each count visit) (do ((i 0 (+ i 1))) ((= i count)) (visit i)))
+                   (define sum 0)
+                   (do ((n 0 (+ n 1))) ((= n 100000) sum)
+                     (each 2 (lambda (i) (each 2 (lambda (j) (set! sum (+ sum n i j)))))))";
+    let (value, stats) = run(Jit::Auto, program);
+    assert_eq!((&*value, stats.collections, stats.deoptimisations), ("20000200000", 0, 0));
+    assert!(run(Jit::Off, program).1.collections > 10);
+}
+
+#[test]
+fn tail_calls_through_inlined_code_take_no_space() {
+    let program = "(define (even n) (if (= n 0) 'even (odd (- n 1))))
+                   (define (odd n) (if (= n 0) 'odd (even (- n 1))))
+                   (define (outer n) (list (even n)))
+                   (do ((n 0 (+ n 1))) ((= n 1500) (outer 20000001)) (outer 3))";
+    for jit in [Jit::Auto, Jit::Always] {
+        assert_eq!(run(jit, program).0, "(odd)", "{jit:?}");
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@
 //! a block that is not later closes a loop. A block ends with its one
 //! terminator, and only `Jump` passes values.
 
-use crate::{BuiltinId, ConstantId, Environment, Intrinsic, LambdaId, Signature};
+use crate::{BuiltinId, Constant, ConstantId, Environment, Intrinsic, Lambda, LambdaId, Program, Signature};
 use monk_syntax::{Datum, PathLiteral, Span, SyntaxError};
 use std::ops::Range;
 use std::rc::Rc;
@@ -12,6 +12,7 @@ use std::rc::Rc;
 crate::id!(pub ValueId);
 crate::id!(pub BlockId);
 crate::id!(pub InstId);
+crate::id!(pub BodyId);
 
 impl ValueId {
     /// The closure that is running: the first parameter of the entry block.
@@ -22,7 +23,11 @@ impl BlockId {
     pub const ENTRY: BlockId = BlockId(0);
 }
 
-#[derive(Debug)]
+impl BodyId {
+    /// The procedure that the others were inlined into.
+    pub const ROOT: BodyId = BodyId(0);
+}
+
 pub struct Function {
     pub lambda: LambdaId,
     pub blocks: Vec<Block>,
@@ -30,6 +35,30 @@ pub struct Function {
     pub value_count: usize,
     /// The built-ins that this function takes as not redefined.
     pub builtins: Vec<BuiltinId>,
+    /// `None` for a plain function, which is one lambda as it was lowered.
+    pub inlining: Option<Inlining>,
+}
+
+/// What a function needs once it holds code of several programs.
+pub struct Inlining {
+    pub bodies: Vec<Body>,
+    /// These stand in place of the program's.
+    pub constants: Vec<Constant>,
+}
+
+/// One copy of a lambda's code.
+pub struct Body {
+    pub program: Rc<Program>,
+    pub lambda: LambdaId,
+    /// The call that it stands for, unless it is the root.
+    pub call: Option<Original>,
+}
+
+/// An instruction of the plain function of a body.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Original {
+    pub body: BodyId,
+    pub inst: InstId,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -42,7 +71,7 @@ pub struct Block {
     pub is_cold: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Inst {
     pub op: Op,
     pub operands: Vec<Operand>,
@@ -51,6 +80,8 @@ pub struct Inst {
     pub span: Span,
     /// For a step of arithmetic on many arguments, how many steps came before it.
     pub earlier_steps: u32,
+    /// After inlining, what it is a copy or a part of.
+    pub original: Option<Original>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,10 +90,15 @@ pub enum Operand {
     Constant(ConstantId),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Op {
-    /// A captured value of the closure that is the operand.
+    /// A captured value of the running closure, which is the operand.
     Capture(u32),
+    /// A captured value of a closure whose code has been inlined.
+    CaptureOf(u32),
+    /// Whether a call of the operand would run the code that this body is a copy of. Without an operand the
+    /// callee is known, and only the redefinition of a built-in makes it false.
+    IsInlined(BodyId),
     Global(Rc<str>),
     SetGlobal(Rc<str>),
     DefineGlobal(Rc<str>),
@@ -146,7 +182,21 @@ impl Op {
     }
 }
 
+impl Body {
+    pub fn lambda(&self) -> &Lambda {
+        &self.program.lambdas[self.lambda.index()]
+    }
+}
+
 impl Inst {
+    pub(crate) fn new(op: Op, operands: impl Into<Vec<Operand>>, span: Span) -> Inst {
+        Inst { op, operands: operands.into(), result: None, span, earlier_steps: 0, original: None }
+    }
+
+    pub fn body(&self) -> BodyId {
+        self.original.map_or(BodyId::ROOT, |original| original.body)
+    }
+
     pub fn values(&self) -> impl Iterator<Item = ValueId> {
         self.operands.iter().filter_map(|operand| operand.value())
     }
@@ -178,6 +228,16 @@ impl Block {
 }
 
 impl Function {
+    /// The constants that its operands name, given the program of its lambda.
+    pub fn constants<'a>(&'a self, own: &'a Program) -> &'a [Constant] {
+        self.inlining.as_ref().map_or(&own.constants, |inlining| &inlining.constants)
+    }
+
+    /// The program whose lambdas the instructions of `body` name.
+    pub fn program_of<'a>(&'a self, own: &'a Program, body: BodyId) -> &'a Program {
+        self.inlining.as_ref().map_or(own, |inlining| &inlining.bodies[body.index()].program)
+    }
+
     pub fn block(&self, id: BlockId) -> &Block {
         &self.blocks[id.index()]
     }

@@ -4,7 +4,9 @@
 //! narrow as its first value and its steps allow. With [`Guesses`] the result
 //! holds only while compiled code checks each guess where it is made.
 
-use crate::{Arithmetic, BlockId, Function, Inst, InstId, Intrinsic, Op, Operand, Primitive, Program, Type, ValueId};
+use crate::{
+    Arithmetic, BlockId, Constant, Function, Inst, InstId, Intrinsic, Op, Operand, Primitive, Program, Type, ValueId,
+};
 
 /// What one instruction has met that is not its common case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -65,7 +67,7 @@ impl Guesses for NoGuesses {
 }
 
 pub struct Types<'a> {
-    program: &'a Program,
+    constants: &'a [Constant],
     values: Vec<Type>,
     reached: Vec<bool>,
     pub result: Type,
@@ -74,13 +76,13 @@ pub struct Types<'a> {
 /// Infers from `entry` on. `known` has the types of the values that exist there; the others are any.
 pub fn infer<'a>(
     program: &'a Program,
-    function: &Function,
+    function: &'a Function,
     entry: BlockId,
     known: &[(ValueId, Type)],
     guesses: &dyn Guesses,
 ) -> Types<'a> {
     let (values, reached) = (vec![Type::NEVER; function.value_count], vec![false; function.blocks.len()]);
-    let mut types = Types { program, values, reached, result: Type::NEVER };
+    let mut types = Types { constants: function.constants(program), values, reached, result: Type::NEVER };
     types.reached[entry.index()] = true;
     if entry == BlockId::ENTRY {
         let parameters = &function.block(entry).parameters;
@@ -108,7 +110,7 @@ impl Types<'_> {
     pub fn of(&self, operand: Operand) -> Type {
         match operand {
             Operand::Value(value) => self.values[value.index()],
-            Operand::Constant(constant) => self.program.constants[constant.index()].type_of(),
+            Operand::Constant(constant) => self.constants[constant.index()].type_of(),
         }
     }
 
@@ -163,12 +165,13 @@ impl Types<'_> {
             (_, Op::Builtin(_, signature)) => signature.result,
             (_, Op::Global(name)) => guesses.global(name),
             (_, Op::Primitive(Primitive::Quotes)) if guesses.feedback(id) == Feedback::Nothing => Type::FALSE,
+            (_, Op::IsInlined(_)) if guesses.feedback(id) == Feedback::Nothing => Type::TRUE,
             (_, Op::Primitive(Primitive::IsBound)) if !operand(0).may_be(Type::VOID) => Type::TRUE,
             (_, Op::Primitive(primitive)) => primitive_result(*primitive),
             (_, Op::NewBox) => Type::BOX,
             (_, Op::Closure(_) | Op::Compile(_)) => Type::PROCEDURE,
             (_, Op::Path(_)) => Type::PATH,
-            (_, Op::IsGlobalDefined(_)) => Type::BOOL,
+            (_, Op::IsGlobalDefined(_) | Op::IsInlined(_)) => Type::BOOL,
             (_, Op::SetBox | Op::SetGlobal(_) | Op::DefineGlobal(_)) => Type::VOID,
             _ => Type::ANY,
         }

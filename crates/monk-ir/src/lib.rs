@@ -2,15 +2,18 @@
 //!
 //! [`expand`] turns one top-level form into a [`Program`]. [`lower`] turns one
 //! of its lambdas into a [`Function`], which is put off until the first call so
-//! that it sees which built-ins the rules have redefined by then.
+//! that it sees which built-ins the rules have redefined by then. [`inline`]
+//! makes a second function of a hot one, with its callees' code in it.
 //!
 //! This crate knows no built-in by name: it asks [`Builtins`].
 
 mod builtin;
 mod dominators;
+mod draft;
 mod expand;
 mod function;
 mod infer;
+mod inline;
 mod liveness;
 mod lower;
 mod print;
@@ -23,8 +26,11 @@ mod verify;
 pub use builtin::{Arithmetic, BuiltinId, Builtins, Comparison, Intrinsic, Signature};
 pub use dominators::Dominators;
 pub use expand::{SPECIAL_FORMS, expand};
-pub use function::{Block, BlockId, Function, Inst, InstId, Op, Operand, Primitive, ValueId};
+pub use function::{
+    Block, BlockId, Body, BodyId, Function, Inlining, Inst, InstId, Op, Operand, Original, Primitive, ValueId,
+};
 pub use infer::{Feedback, Guesses, NoGuesses, NumberMode, Types, infer};
+pub use inline::{Inlined, Profiled, inline};
 pub use liveness::{Liveness, ValueSet};
 pub use lower::lower;
 pub use print::print;

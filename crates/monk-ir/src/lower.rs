@@ -47,7 +47,7 @@ pub fn lower(program: &Program, id: LambdaId, table: &dyn Builtins) -> Function 
     let mut lowering = Lowering { program, lambda, table, builtins: Vec::new(), builder, loops: Vec::new() };
     lowering.bind_parameters(entry, &lambda.parameters, lambda.span);
     lowering.send(&lambda.body, &mut Destination::Return);
-    let function = lowering.builder.finish(id, lowering.builtins);
+    let (function, _) = lowering.builder.draft.finish(id, lowering.builtins);
     debug_assert_eq!(crate::verify(program, &function), Ok(()));
     function
 }

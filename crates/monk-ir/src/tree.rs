@@ -49,6 +49,10 @@ impl Lambda {
         self.parameters.len()
     }
 
+    pub fn accepts(&self, count: usize) -> bool {
+        if self.has_rest { count + 1 >= self.parameter_count() } else { count == self.parameter_count() }
+    }
+
     pub fn capture_count(&self) -> usize {
         self.captures.len()
     }
@@ -67,6 +71,8 @@ impl ConstantId {
     pub(crate) const FALSE: ConstantId = ConstantId(2);
     pub(crate) const TRUE: ConstantId = ConstantId(3);
     pub(crate) const NULL: ConstantId = ConstantId(4);
+    /// How many of those there are.
+    pub(crate) const COMMON: u32 = 5;
 }
 
 impl Constant {

@@ -1,6 +1,6 @@
 //! Checks the invariants of a [`Function`], on which both tiers rely without checking.
 
-use crate::{BlockId, Dominators, Function, Inst, NoGuesses, Op, Operand, Program, Type, Types, infer};
+use crate::{BlockId, Dominators, Function, Inst, NoGuesses, Op, Operand, Program, Type, Types, ValueId, infer};
 
 /// Describes the first broken invariant.
 pub fn verify(program: &Program, function: &Function) -> Result<(), String> {
@@ -52,7 +52,7 @@ fn check_definitions(program: &Program, function: &Function) -> Result<(), Strin
         for inst in function.insts_of(block) {
             let is_available = |operand: &Operand| match *operand {
                 Operand::Value(value) => homes[value.index()].is_some_and(|home| dominators.dominates(home, block)),
-                Operand::Constant(constant) => constant.index() < program.constants.len(),
+                Operand::Constant(constant) => constant.index() < function.constants(program).len(),
             };
             require(inst.operands.iter().all(is_available), block, "use before definition", inst)?;
             let is_new = inst.result.is_none_or(|result| homes[result.index()].replace(block).is_none());
@@ -69,11 +69,18 @@ fn has_fit_operands(program: &Program, function: &Function, types: &Types, inst:
         Op::Global(_) | Op::IsGlobalDefined(_) | Op::UndefineGlobal(_) | Op::Quote(_) | Op::Fail(_) => count == 0,
         Op::SetGlobal(_) | Op::DefineGlobal(_) | Op::NewBox | Op::Branch(..) | Op::Return => count == 1,
         Op::Capture(index) => {
-            count == 1 && (*index as usize) < program.lambdas[function.lambda.index()].capture_count()
+            inst.operands == [Operand::Value(ValueId::CLOSURE)]
+                && (*index as usize) < program.lambdas[function.lambda.index()].capture_count()
+        }
+        Op::CaptureOf(_) => count == 1,
+        Op::IsInlined(body) => {
+            count <= 1 && function.inlining.as_ref().is_some_and(|all| body.index() < all.bodies.len())
         }
         Op::Unbox => count == 1 && is_box(&inst.operands[0]),
         Op::SetBox => count == 2 && is_box(&inst.operands[0]),
-        Op::Closure(lambda) => count == program.lambdas[lambda.index()].capture_count(),
+        Op::Closure(lambda) => {
+            count == function.program_of(program, inst.body()).lambdas[lambda.index()].capture_count()
+        }
         Op::Path(path) => count == path.variables().len(),
         Op::Builtin(_, signature) => signature.accepts(count),
         Op::Compile(_) => count >= 1 && inst.operands[1..].iter().all(is_box),

@@ -1,37 +1,11 @@
 //! The IR of the smallest source that shows each fact. `UPDATE_EXPECT=1` rewrites the snapshots.
 
+mod table;
+
 use expect_test::{Expect, expect};
 use monk_ir::*;
 use monk_syntax::{SourceId, read_all};
-
-const fn builtin(name: &'static str, result: Type, intrinsic: Intrinsic) -> Signature {
-    Signature {
-        name,
-        required: 1,
-        most: None,
-        result,
-        text_arguments: 0,
-        reaches_events: false,
-        reenters: false,
-        intrinsic: Some(intrinsic),
-    }
-}
-
-static TABLE: [Signature; 5] = [
-    builtin("+", Type::NUMBER, Intrinsic::Arithmetic(Arithmetic::Add)),
-    builtin("<", Type::BOOL, Intrinsic::Compare(Comparison::Less)),
-    builtin("not", Type::BOOL, Intrinsic::Not),
-    builtin("null?", Type::BOOL, Intrinsic::Is(Type::NULL)),
-    builtin("copy", Type::VOID, Intrinsic::Copy),
-];
-
-struct Table;
-
-impl Builtins for Table {
-    fn find(&self, name: &str) -> Option<(BuiltinId, &'static Signature)> {
-        TABLE.iter().enumerate().find(|(_, known)| known.name == name).map(|(id, known)| (BuiltinId::new(id), known))
-    }
-}
+use table::Table;
 
 /// The outermost lambda of `source`.
 fn lowered(source: &str) -> (Program, Function) {

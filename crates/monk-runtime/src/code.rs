@@ -2,13 +2,14 @@
 //!
 //! A [`Unit`] is one expanded form, with a [`Procedure`] for each lambda. A
 //! procedure is lowered to [`Code`] at its first call, and again if a built-in
-//! that it uses is redefined.
+//! that it uses is redefined. Once hot, it may get a version with its callees inlined.
 //!
 //! Invariant: a closure keeps its whole unit alive, and a frame keeps its
 //! closure. So the parts of a unit refer to each other by plain addresses.
 #![allow(unsafe_code)]
 
 use crate::heap::header::{Header, Kind, field};
+use crate::inlining::Inlined;
 use crate::interpreter::Bytecode;
 use crate::path::PathSite;
 use crate::tiering::{Heat, NativeCode};
@@ -16,7 +17,7 @@ use crate::{Result, Value, Vm};
 use monk_ir::*;
 use monk_syntax::Datum;
 use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 /// How many arguments compiled code passes in registers.
 pub const REGISTER_ARGUMENTS: usize = 4;
@@ -37,7 +38,7 @@ pub(crate) enum Origin {
 
 pub struct Unit {
     pub(crate) origin: Origin,
-    pub program: Program,
+    pub program: Rc<Program>,
     /// The program's constants, then the objects embedded in its source.
     pub constants: Box<[Cell<Value>]>,
     pub procedures: Box<[Procedure]>,
@@ -54,8 +55,8 @@ pub struct Procedure {
     pub(crate) current: Cell<*const Code>,
     /// The header of its closures.
     pub header: Header,
-    id: LambdaId,
-    unit: *const Unit,
+    pub(crate) id: LambdaId,
+    pub(crate) unit: Weak<Unit>,
     /// Earlier versions stay, as frames may still run them.
     pub(crate) versions: RefCell<Vec<Rc<Code>>>,
 }
@@ -69,15 +70,23 @@ pub struct Code {
     /// The slots of its frame, and those of the arguments that it passes.
     pub extent: usize,
     pub(crate) bytecode: Bytecode,
-    /// Those of its unit.
+    /// Those of its unit, unless it is inlined.
     pub(crate) constants: *const Value,
     pub(crate) feedback: Box<[Cell<Feedback>]>,
-    paths: Box<[Option<Box<PathSite>>]>,
+    paths: PathSites,
     /// Rounds of loops since it was last called.
     pub(crate) rounds: Cell<u32>,
     pub(crate) native: RefCell<Vec<Rc<NativeCode>>>,
+    pub(crate) inlined: Option<Inlined>,
+    /// Whether an inlined version is still to be tried.
+    pub(crate) may_inline: Cell<bool>,
+    /// Whether a built-in that it uses has been redefined.
+    pub(crate) is_outdated: Cell<bool>,
     procedure: *const Procedure,
 }
+
+/// For each instruction, its site if it is a path.
+type PathSites = Box<[Option<Rc<PathSite>>]>;
 
 impl Unit {
     /// About how many words it holds once it has run.
@@ -91,7 +100,7 @@ impl Procedure {
 
     pub fn unit(&self) -> &Unit {
         // SAFETY: the unit holds this procedure.
-        unsafe { &*self.unit }
+        unsafe { &*self.unit.as_ptr() }
     }
 
     pub fn lambda(&self) -> &Lambda {
@@ -100,19 +109,32 @@ impl Procedure {
 
     /// Its code, which is lowered now if need be.
     pub(crate) fn code(&self, vm: &Vm) -> &Code {
-        if self.current.get().is_null() {
-            let code = Rc::new(Code::new(vm, self));
-            self.current.set(Rc::as_ptr(&code));
-            self.versions.borrow_mut().push(code);
-        }
+        // SAFETY: it is in `versions`, from which nothing is removed.
+        unsafe { self.current.get().as_ref() }.unwrap_or_else(|| {
+            let function = lower(&self.unit().program, self.id, vm);
+            let paths = function.insts.iter().map(PathSite::of).collect();
+            self.install(Code::new(vm, self, function, paths, None))
+        })
+    }
+
+    /// Makes `code` what its calls run.
+    pub(crate) fn install(&self, code: Code) -> &Code {
+        let code = Rc::new(code);
+        self.current.set(Rc::as_ptr(&code));
+        self.versions.borrow_mut().push(code);
         // SAFETY: it is in `versions`, from which nothing is removed.
         unsafe { &*self.current.get() }
     }
 }
 
 impl Code {
-    fn new(vm: &Vm, procedure: &Procedure) -> Code {
-        let function = lower(&procedure.unit().program, procedure.id, vm);
+    pub(crate) fn new(
+        vm: &Vm,
+        procedure: &Procedure,
+        function: Function,
+        paths: PathSites,
+        inlined: Option<Inlined>,
+    ) -> Code {
         let liveness = Liveness::new(&function);
         let slots = Slots::new(&function, &liveness);
         // One more slot is scratch. The least size bounds the machine stack that compiled frames take.
@@ -123,16 +145,18 @@ impl Code {
         let operands = function.insts.iter().map(|inst| inst.operands.len());
         let widest_call = operands.fold(REGISTER_ARGUMENTS, usize::max) + 1;
         vm.stack.widest_call.update(|widest| widest.max(widest_call));
-        let site = |inst: &Inst| {
-            if let Op::Path(path) = &inst.op { Some(Box::new(PathSite::new(path.clone()))) } else { None }
-        };
+        let may_inline = inlined.is_none() && vm.has_compiler();
+        let constants = inlined.as_ref().map_or(&procedure.unit().constants, |inlined| &inlined.constants);
         Code {
-            bytecode: Bytecode::new(vm, &function, &slots),
+            bytecode: Bytecode::new(vm, &function, &slots, may_inline),
             feedback: vec![Cell::default(); function.insts.len()].into(),
-            paths: function.insts.iter().map(site).collect(),
-            constants: procedure.unit().constants.as_ptr().cast(),
+            constants: constants.as_ptr().cast(),
             extent: frame_size + widest_call,
             rounds: Cell::new(0),
+            may_inline: Cell::new(may_inline),
+            is_outdated: Cell::new(false),
+            inlined,
+            paths,
             native: RefCell::default(),
             procedure,
             frame_size,
@@ -151,8 +175,17 @@ impl Code {
         self.procedure().unit()
     }
 
-    pub(crate) fn is_current(&self) -> bool {
-        std::ptr::eq(self.procedure().current.get(), self)
+    pub fn constant(&self, id: ConstantId) -> &Cell<Value> {
+        &self.inlined.as_ref().map_or(&self.unit().constants, |inlined| &inlined.constants)[id.index()]
+    }
+
+    /// The values that exist at the start of `block`.
+    pub(crate) fn live_at(&self, block: BlockId) -> impl Iterator<Item = ValueId> {
+        self.liveness.live_in(block).iter().chain(self.function.block(block).parameters.iter().copied())
+    }
+
+    pub(crate) fn shared_path_site(&self, inst: InstId) -> Option<Rc<PathSite>> {
+        self.paths[inst.index()].clone()
     }
 
     pub fn path_site(&self, inst: InstId) -> Option<&PathSite> {
@@ -176,7 +209,7 @@ impl Vm {
         captures: &[Value],
         origin: Origin,
     ) -> Result<Value> {
-        let program = expand(datum, environment);
+        let program = Rc::new(expand(datum, environment));
         let constants = program.constants.iter().map(|constant| match constant {
             Constant::Unspecified => Ok(Value::UNSPECIFIED),
             Constant::Unbound => Ok(Value::UNBOUND),
@@ -184,7 +217,7 @@ impl Vm {
         });
         let constants = constants.chain(embedded.iter().copied().map(Ok)).map(|value| value.map(Cell::new));
         let constants = constants.collect::<Result<_>>()?;
-        let unit = Rc::new_cyclic(|unit: &std::rc::Weak<Unit>| {
+        let unit = Rc::new_cyclic(|unit: &Weak<Unit>| {
             let procedures = program.lambdas.iter().enumerate().map(|(index, lambda)| Procedure {
                 entry: Cell::new(self.tiers.interpreter_entry()),
                 is_native: Cell::new(false),
@@ -192,7 +225,7 @@ impl Vm {
                 current: Cell::new(std::ptr::null()),
                 header: closure_header(lambda),
                 id: LambdaId::new(index),
-                unit: unit.as_ptr(),
+                unit: unit.clone(),
                 versions: RefCell::default(),
             });
             Unit { origin, procedures: procedures.collect(), program, constants, is_marked: Cell::new(false) }
@@ -208,7 +241,8 @@ impl Vm {
             for code in procedure.versions.borrow().iter().filter(|code| code.function.builtins.contains(&id)) {
                 code.bytecode.generalise(&code.function, id);
                 code.native.borrow().iter().for_each(|native| self.invalidate(native, self.builtin(id).signature.name));
-                if code.is_current() {
+                code.is_outdated.set(true);
+                if std::ptr::eq(procedure.current.get(), &**code) {
                     procedure.current.set(std::ptr::null());
                 }
             }

@@ -53,7 +53,7 @@ impl Vm {
         }
         // SAFETY: a procedure keeps all its code.
         let code = unsafe { procedure.current.get().as_ref() }.unwrap_or_else(|| procedure.code(self));
-        if procedure.heat.fuel.replace(procedure.heat.fuel.get().saturating_sub(1)) <= 0 && self.promote(code) {
+        if procedure.heat.fuel.replace(procedure.heat.fuel.get().saturating_sub(1)) <= 0 && self.optimise(code) {
             return Break(Value::PENDING);
         }
         if frame.above(code.extent).0 > self.registers.stack_limit.get() && !self.enter_slowly(code, frame) {
@@ -66,6 +66,9 @@ impl Vm {
     /// The safepoint on entry, where only the closure and the arguments are live. False if it failed.
     #[cold]
     pub(crate) fn enter_slowly(&mut self, code: &Code, frame: Frame) -> bool {
+        if self.stack.is_deep(frame.0) {
+            self.stop_inlining(code);
+        }
         let lambda = code.procedure().lambda();
         // SAFETY: callers keep their values in their frames, below this one.
         let entered =
@@ -192,6 +195,9 @@ impl Vm {
                 self.registers.site.set(*site);
                 return Some(at.receive(to, ((*builtin)?.entry)(self, FirstArgument(above.0), operands.len())));
             }
+            I::NoteCallee(callee, profile) => {
+                at.code().bytecode.call_profiles[profile as usize].note(self.procedure_of(at.read(callee)));
+            }
             I::Call(to, call) => {
                 let (site, above) = at.pass(call);
                 match self.start_call(above, site) {
@@ -241,6 +247,6 @@ impl Vm {
         }
         code.procedure().heat.fuel.update(|fuel| fuel.saturating_sub(1));
         code.rounds.update(|rounds| rounds + 1);
-        if code.rounds.get() < self.tiers.hot_rounds { None } else { self.promote_loop(code, header, frame) }
+        if code.rounds.get() < self.tiers.hot_rounds { None } else { self.optimise_loop(code, header, frame) }
     }
 }

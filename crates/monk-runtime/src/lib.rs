@@ -20,6 +20,7 @@ mod exception;
 mod files;
 mod globals;
 mod heap;
+mod inlining;
 mod interpreter;
 mod label;
 mod list;

@@ -245,6 +245,10 @@ impl Vm {
         self.object(procedure.header, std::iter::once(address).chain(captures.map(Value::bits)))
     }
 
+    pub(crate) fn closure_field(&self, closure: Value, field: usize) -> Value {
+        self.words(closure, Kind::Closure).expect("only plain closures are inlined")[field].get()
+    }
+
     /// The procedure of a closure.
     #[inline]
     pub fn procedure_of(&self, value: Value) -> Option<&Procedure> {

@@ -2,7 +2,7 @@
 //!
 //! A frame is the closure, the arguments, and the other slots of its code. A
 //! call puts the next frame right above. Frames have the same size in both
-//! tiers, so recursion overflows at the same depth, unless the machine stack fills first.
+//! tiers, and deep recursion is not inlined, so it overflows at about the same depth.
 //!
 //! Invariant: every slot below `touched` holds a value that the collector may
 //! follow, even a dead one. A collection keeps that true by zeroing the slots
@@ -65,6 +65,11 @@ impl Stack {
 
     fn depth(&self, slot: *mut Value) -> usize {
         (slot as usize - self.memory.start as usize) / size_of::<Value>()
+    }
+
+    /// Whether recursion has come so far that it may overflow.
+    pub fn is_deep(&self, slot: *mut Value) -> bool {
+        self.depth(slot) > self.words / 16
     }
 
     fn slots_below(&self, top: *mut Value) -> &[Cell<Value>] {

@@ -138,6 +138,10 @@ impl Vm {
         self.tiers.parsers = ParserTiers::new(mode, parsers);
     }
 
+    pub(crate) fn has_compiler(&self) -> bool {
+        self.tiers.compiler.borrow().is_some()
+    }
+
     /// For `Event::new`.
     pub fn parser_tiers(&self) -> Rc<ParserTiers> {
         self.tiers.parsers.clone()
@@ -162,16 +166,15 @@ impl Vm {
     #[cold]
     pub(crate) fn promote_loop(&mut self, code: &Code, header: BlockId, frame: Frame) -> Option<Value> {
         code.rounds.set(0);
-        if !code.is_current() || self.tiers.compiler.get_mut().is_none() {
+        if code.is_outdated.get() || !self.has_compiler() {
             return None;
         }
-        let live = code.liveness.live_in(header).iter().chain(code.function.block(header).parameters.iter().copied());
         // Only the types that change how a value is held are worth another compilation if they vary.
         let type_of = |value| match self.type_of(frame.get(code.slots.of(value) as usize)) {
             held @ (Type::FIXNUM | Type::REAL) => held,
             _ => Type::ANY,
         };
-        let mut known: Vec<(ValueId, Type)> = live.map(|value| (value, type_of(value))).collect();
+        let mut known: Vec<(ValueId, Type)> = code.live_at(header).map(|value| (value, type_of(value))).collect();
         let last = code.native.borrow().iter().rfind(|native| native.entry == header).cloned();
         let mut address = None;
         if let Some(last) = last {
@@ -248,7 +251,7 @@ impl Vm {
     }
 
     /// Lets no new frame enter `native`. Those in it run on.
-    fn retire(&self, native: &NativeCode, reason: impl FnOnce() -> String) {
+    pub(crate) fn retire(&self, native: &NativeCode, reason: impl FnOnce() -> String) {
         let procedure = native.code().procedure();
         if native.is_in_use() {
             self.tiers.journal.log("withdrew", || format!("{}: {}", self.subject(native).label, reason()));

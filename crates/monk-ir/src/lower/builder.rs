@@ -3,9 +3,9 @@
 //! Each open path through the code carries the current value of every
 //! variable. Where paths meet, the variables that differ become parameters.
 
-use crate::function::reverse_postorder;
+use crate::draft::Draft;
 use crate::tree::VariableId;
-use crate::{Block, BlockId, BuiltinId, ConstantId, Function, Inst, LambdaId, Op, Operand, ValueId};
+use crate::{BlockId, ConstantId, Inst, Op, Operand};
 use monk_syntax::Span;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -39,9 +39,8 @@ fn differing_variables(first: &Edge, others: &[Edge]) -> BTreeSet<VariableId> {
 
 #[derive(Default)]
 pub(super) struct Builder {
-    blocks: Vec<(Block, Vec<Inst>)>,
+    pub draft: Draft,
     current: usize,
-    value_count: usize,
     /// The value of each variable here, or its box.
     pub variables: Variables,
     pub handler: Option<BlockId>,
@@ -50,8 +49,7 @@ pub(super) struct Builder {
 
 impl Builder {
     pub fn new_block(&mut self) -> BlockId {
-        self.blocks.push((Block { handler: self.handler, is_cold: self.is_cold, ..Block::default() }, Vec::new()));
-        BlockId::new(self.blocks.len() - 1)
+        self.draft.add_block(self.handler, self.is_cold)
     }
 
     pub fn switch_to(&mut self, block: BlockId) {
@@ -62,15 +60,8 @@ impl Builder {
         Rc::make_mut(&mut self.variables).insert(variable, holder);
     }
 
-    fn new_value(&mut self) -> ValueId {
-        self.value_count += 1;
-        ValueId::new(self.value_count - 1)
-    }
-
     pub fn add_parameter(&mut self, block: BlockId) -> Operand {
-        let value = self.new_value();
-        self.blocks[block.index()].0.parameters.push(value);
-        Operand::Value(value)
+        self.draft.add_parameter(block)
     }
 
     pub fn emit(&mut self, op: Op, operands: impl Into<Vec<Operand>>, span: Span) -> Operand {
@@ -78,19 +69,11 @@ impl Builder {
     }
 
     pub fn emit_step(&mut self, op: Op, operands: impl Into<Vec<Operand>>, span: Span, earlier_steps: u32) -> Operand {
-        let value = self.new_value();
-        self.blocks[self.current].1.push(Inst {
-            op,
-            operands: operands.into(),
-            result: Some(value),
-            span,
-            earlier_steps,
-        });
-        Operand::Value(value)
+        self.draft.define(BlockId::new(self.current), Inst { earlier_steps, ..Inst::new(op, operands, span) })
     }
 
     pub fn terminate(&mut self, op: Op, operands: impl Into<Vec<Operand>>, span: Span) {
-        self.blocks[self.current].1.push(Inst { op, operands: operands.into(), result: None, span, earlier_steps: 0 });
+        self.draft.terminate(BlockId::new(self.current), Inst::new(op, operands, span));
     }
 
     /// Goes on in a new block, which takes the handler that is now in force.
@@ -118,7 +101,7 @@ impl Builder {
             let edge = edges.remove(0);
             self.switch_to(edge.block);
             self.variables = edge.variables;
-            let (block, insts) = &mut self.blocks[self.current];
+            let (block, insts) = &mut self.draft.blocks[self.current];
             if block.handler == self.handler && insts.is_empty() {
                 block.is_cold = self.is_cold;
             } else if (block.handler, block.is_cold) != (self.handler, self.is_cold) {
@@ -155,49 +138,5 @@ impl Builder {
         }
         self.switch_to(block);
         value
-    }
-
-    /// Drops dead blocks, and numbers the others and their values in order.
-    pub fn finish(mut self, lambda: LambdaId, builtins: Vec<BuiltinId>) -> Function {
-        let order = reverse_postorder(self.blocks.len(), BlockId::ENTRY, |id| {
-            let (block, insts) = &self.blocks[id.index()];
-            insts.last().into_iter().flat_map(|last| last.op.targets()).chain(block.handler).collect()
-        });
-        let mut block_ids = vec![BlockId::ENTRY; self.blocks.len()];
-        let mut value_ids = vec![ValueId::CLOSURE; self.value_count];
-        let mut value_count = 0;
-        for (position, id) in order.iter().enumerate() {
-            block_ids[id.index()] = BlockId::new(position);
-            let (block, insts) = &self.blocks[id.index()];
-            for value in block.parameters.iter().copied().chain(insts.iter().filter_map(|inst| inst.result)) {
-                value_ids[value.index()] = ValueId::new(value_count);
-                value_count += 1;
-            }
-        }
-        let renumber_value = |value: &mut ValueId| *value = value_ids[value.index()];
-        let renumber_block = |block: &mut BlockId| *block = block_ids[block.index()];
-        let mut function = Function { lambda, blocks: Vec::new(), insts: Vec::new(), value_count, builtins };
-        for id in order {
-            let (mut block, mut insts) = std::mem::take(&mut self.blocks[id.index()]);
-            block.parameters.iter_mut().for_each(renumber_value);
-            block.handler.iter_mut().for_each(renumber_block);
-            for inst in &mut insts {
-                inst.result.iter_mut().for_each(renumber_value);
-                for operand in &mut inst.operands {
-                    if let Operand::Value(value) = operand {
-                        renumber_value(value);
-                    }
-                }
-                match &mut inst.op {
-                    Op::Jump(target) => renumber_block(target),
-                    Op::Branch(then, otherwise) => [then, otherwise].into_iter().for_each(renumber_block),
-                    _ => {}
-                }
-            }
-            block.insts = function.insts.len() as u32..(function.insts.len() + insts.len()) as u32;
-            function.insts.append(&mut insts);
-            function.blocks.push(block);
-        }
-        function
     }
 }

@@ -108,9 +108,14 @@ impl<'a> Analysis<'a> {
         self.is_loop_header[block.index()]
     }
 
+    /// The instruction that gives `operand`.
+    pub fn definition(&self, operand: Operand) -> Option<&'a Inst> {
+        Some(self.function.inst(self.definitions[operand.value()?.index()]?))
+    }
+
     /// The operation that gives `operand`.
     pub fn origin(&self, operand: Operand) -> Option<&'a Op> {
-        Some(&self.function.inst(self.definitions[operand.value()?.index()]?).op)
+        self.definition(operand).map(|inst| &inst.op)
     }
 
     /// The built-in that the paths from `first` on lead up to, if nothing else uses them.

@@ -2,17 +2,21 @@
 
 use super::*;
 use guards::Fact;
-use monk_ir::{BuiltinId, Feedback};
+use monk_ir::{BodyId, BuiltinId, Feedback};
 use native::{Procedure, REGISTER_ARGUMENTS};
 use values::Form;
 
 impl<'a> Translator<'a, '_> {
     /// The procedure that `callee` is sure to be a closure of.
     fn known_procedure(&self, callee: Operand) -> Option<&'a Procedure> {
-        match self.analysis.origin(callee) {
-            Some(Op::Closure(lambda)) => Some(&self.code.unit().procedures[lambda.index()]),
+        let guarded =
+            |fact| if let Fact::Inlined(body) = fact { Some(self.code.source(body).procedure()) } else { None };
+        match self.analysis.definition(callee) {
+            Some(inst @ Inst { op: Op::Closure(lambda), .. }) => {
+                Some(&self.code.source(inst.body()).unit().procedures[lambda.index()])
+            }
             _ if callee == Operand::Value(ValueId::CLOSURE) => Some(self.code.procedure()),
-            _ => self.vm.procedure_of(self.constant(callee)?),
+            _ => self.facts_of(callee).find_map(guarded).or_else(|| self.vm.procedure_of(self.constant(callee)?)),
         }
     }
 
@@ -41,6 +45,35 @@ impl<'a> Translator<'a, '_> {
         self.require_header(value, Kind::Closure, None, miss);
         self.learn(callee, Fact::PlainClosure);
         self.flag(false)
+    }
+
+    /// Whether `callee` is the procedure that `body` is a copy of. The guess is that it is.
+    pub(super) fn is_inlined(&mut self, body: BodyId, callee: Option<Operand>) -> Held {
+        let expected = self.code.source(body).procedure();
+        let is_expected = |callee: &Operand| self.known_procedure(*callee).is_some_and(|it| std::ptr::eq(it, expected));
+        let Some(callee) = callee.filter(|callee| !is_expected(callee)) else { return self.flag(true) };
+        let test = |this: &mut Self, miss| {
+            let closure = this.tagged(callee);
+            if !this.knows(callee, Fact::PlainClosure) {
+                this.require_header(closure, Kind::Closure, None, miss);
+            }
+            let procedure = this.load_field(closure, field::PROCEDURE);
+            this.is(procedure, std::ptr::from_ref(expected) as u64)
+        };
+        if self.native.feedback(self.inst) != Feedback::Nothing {
+            let other = self.builder.create_block();
+            let test = |this: &mut Self, other| {
+                let fits = test(this, other);
+                this.leave_unless(fits, other);
+                this.flag(true).1
+            };
+            return Held(Form::Flag, self.either(other, test, |this| this.flag(false).1));
+        }
+        let miss = self.deoptimisation(self.inst);
+        let fits = test(self, miss);
+        self.leave_unless(fits, miss);
+        self.learn(callee, Fact::Inlined(body));
+        self.flag(true)
     }
 
     fn frame_above(&mut self) -> Value {

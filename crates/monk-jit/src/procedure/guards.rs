@@ -18,6 +18,8 @@ pub enum Fact {
     Is(Type),
     /// A closure that is no `lambdaq`.
     PlainClosure,
+    /// A closure of the procedure that this body is a copy of.
+    Inlined(monk_ir::BodyId),
     /// A path of the shape at this address.
     Shape(u64),
     /// A path that has this index in this position.

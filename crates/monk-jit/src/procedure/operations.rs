@@ -36,6 +36,11 @@ impl Translator<'_, '_> {
         }
         Some(match &inst.op {
             Op::Capture(_) => return None,
+            Op::CaptureOf(index) => {
+                let closure = self.tagged(operands[0]);
+                Held(Form::Tagged, self.load_field(closure, field::CAPTURES + *index as usize))
+            }
+            Op::IsInlined(body) => self.is_inlined(*body, operands.first().copied()),
             Op::Global(name) => self.global(name),
             Op::SetGlobal(name) => self.set_global(name, operands[0]),
             Op::NewBox => {
@@ -52,7 +57,7 @@ impl Translator<'_, '_> {
                 self.unspecified()
             }
             Op::Closure(lambda) => {
-                let procedure = &self.code.unit().procedures[lambda.index()];
+                let procedure = &self.code.source(inst.body()).unit().procedures[lambda.index()];
                 let fields = [vec![self.address(procedure)], self.all_tagged(operands)].concat();
                 Held(Form::Tagged, self.new_object(procedure.header, &fields))
             }

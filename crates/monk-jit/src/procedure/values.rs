@@ -77,7 +77,7 @@ impl Translator<'_, '_> {
     /// The value of a literal.
     pub(super) fn literal(&self, operand: Operand) -> Option<Monk> {
         let Operand::Constant(id) = operand else { return None };
-        Some(self.code.unit().constants[id.index()].get())
+        Some(self.code.constant(id).get())
     }
 
     /// The value that `operand` has for as long as this code is valid. Its address must not be compiled in.
@@ -111,7 +111,7 @@ impl Translator<'_, '_> {
     pub(super) fn fetch(&mut self, operand: Operand, wanted: Form) -> Value {
         let held = match operand {
             Operand::Constant(id) => {
-                let cell = &self.code.unit().constants[id.index()];
+                let cell = self.code.constant(id);
                 self.fixed(cell.get(), cell.as_ptr(), wanted)
             }
             Operand::Value(value) => match self.homes[value.index()] {

@@ -155,6 +155,12 @@ impl Collector<'_> {
     fn mark(&mut self, unit: &Unit) {
         if !unit.is_marked.replace(true) {
             self.visit_all(&unit.constants);
+            for procedure in &unit.procedures {
+                for code in procedure.versions.borrow().iter() {
+                    code.inlined.iter().for_each(|inlined| self.visit_all(&inlined.constants));
+                    code.sources().for_each(|source| self.mark(source.unit()));
+                }
+            }
         }
     }
 }

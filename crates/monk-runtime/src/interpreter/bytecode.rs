@@ -7,6 +7,7 @@
 use crate::Vm;
 use crate::builtin::Builtin;
 use crate::globals::Global;
+use crate::inlining::CallProfile;
 use monk_ir::*;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -46,6 +47,8 @@ pub(super) enum Instruction {
     Cons(Slot, Source, Source),
     Car(Slot, Source),
     Cdr(Slot, Source),
+    /// Comes before each call of code that may be compiled. The last field is an index into `call_profiles`.
+    NoteCallee(Source, u32),
     /// The last field of these three is an index into `calls`.
     Builtin(Slot, u32),
     Call(Slot, u32),
@@ -72,12 +75,13 @@ pub(crate) struct Bytecode {
     /// For each instruction of the IR, where its code starts.
     pub(super) starts: Vec<u32>,
     pub(super) calls: Vec<CallSite>,
+    pub(super) call_profiles: Vec<CallProfile>,
 }
 
 impl Bytecode {
-    pub fn new(vm: &Vm, function: &Function, slots: &Slots) -> Bytecode {
+    pub fn new(vm: &Vm, function: &Function, slots: &Slots, notes_callees: bool) -> Bytecode {
         let bytecode = Bytecode { starts: vec![0; function.insts.len()], ..Bytecode::default() };
-        let mut encoder = Encoder { vm, function, slots, bytecode, origin: InstId(0) };
+        let mut encoder = Encoder { vm, function, slots, bytecode, origin: InstId(0), notes_callees };
         let mut order: Vec<BlockId> = function.block_ids().collect();
         order.sort_by_key(|block| function.block(*block).is_cold);
         for (position, &block) in order.iter().enumerate() {
@@ -106,6 +110,13 @@ impl Bytecode {
 
     pub fn has_common_case(&self, inst: InstId) -> bool {
         !matches!(self.instructions[self.starts[inst.index()] as usize].get(), Instruction::Generic)
+    }
+
+    pub fn call_profile(&self, call: InstId) -> Option<&CallProfile> {
+        let Instruction::NoteCallee(_, profile) = self.instructions[self.starts[call.index()] as usize].get() else {
+            return None;
+        };
+        Some(&self.call_profiles[profile as usize])
     }
 
     /// Makes reals a common case of `inst`.
@@ -143,6 +154,7 @@ struct Encoder<'a> {
     slots: &'a Slots,
     bytecode: Bytecode,
     origin: InstId,
+    notes_callees: bool,
 }
 
 impl Encoder<'_> {
@@ -168,6 +180,10 @@ impl Encoder<'_> {
         use Instruction as I;
         let to = inst.result.map_or(0, |result| self.slots.of(result));
         let [first, second] = [0, 1].map(|index| inst.operands.get(index).map_or(Source(0), |o| self.source(*o)));
+        if self.notes_callees && matches!(inst.op, Op::Call | Op::TailCall) {
+            self.push(I::NoteCallee(first, self.bytecode.call_profiles.len() as u32));
+            self.bytecode.call_profiles.push(CallProfile::default());
+        }
         let instruction = match (inst.intrinsic(), &inst.op) {
             (Some(Intrinsic::Arithmetic(Arithmetic::Add)), _) => I::Add(to, first, second),
             (Some(Intrinsic::Arithmetic(Arithmetic::Subtract)), _) => I::Subtract(to, first, second),

@@ -71,8 +71,7 @@ impl Vm {
     pub fn accepts(&self, procedure: Value, count: usize) -> bool {
         match (procedure.as_builtin(), self.procedure_of(procedure).map(|procedure| procedure.lambda())) {
             (Some(id), _) => self.builtin(id).signature.accepts(count),
-            (_, Some(lambda)) if lambda.has_rest => count + 1 >= lambda.parameter_count(),
-            (_, lambda) => lambda.is_some_and(|lambda| lambda.parameter_count() == count),
+            (_, lambda) => lambda.is_some_and(|lambda| lambda.accepts(count)),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::Frame;
 use crate::builtin::FirstArgument;
 use crate::code::{Code, Origin};
-use crate::heap::header::Kind;
+use crate::heap::header::{Kind, field};
 use crate::{Error, Number, Result, Value, Vm, codes};
 use monk_ir::{BuiltinId, Feedback, Inst, InstId, Intrinsic, Op, Operand, Primitive};
 
@@ -14,7 +14,7 @@ impl Frame {
     pub(crate) fn operand(self, code: &Code, operand: Operand) -> Value {
         match operand {
             Operand::Value(value) => self.get(code.slots.of(value) as usize),
-            Operand::Constant(constant) => code.unit().constants[constant.index()].get(),
+            Operand::Constant(constant) => code.constant(constant).get(),
         }
     }
 }
@@ -65,7 +65,8 @@ impl Vm {
     }
 
     fn operate(&self, code: &Code, id: InstId, frame: Frame) -> Result<Value> {
-        let (inst, unit) = (code.function.inst(id), code.unit());
+        let inst = code.function.inst(id);
+        let unit = || code.source(inst.body()).unit();
         let operand = |position: usize| frame.operand(code, inst.operands[position]);
         let operands = || (0..inst.operands.len()).map(operand);
         match &inst.op {
@@ -80,11 +81,17 @@ impl Vm {
                 self.assign(&cell, Value::UNBOUND);
                 return Ok(old);
             }
+            Op::CaptureOf(index) => return Ok(self.closure_field(operand(0), field::CAPTURES + *index as usize)),
+            Op::IsInlined(body) => {
+                let is_expected = |found: &_| std::ptr::eq(found, code.source(*body).procedure());
+                let fits = operands().all(|callee| self.procedure_of(callee).is_some_and(is_expected));
+                return Ok((fits && !code.is_outdated.get()).into());
+            }
             Op::NewBox => return Ok(self.new_box(operand(0))),
-            Op::Closure(lambda) => return Ok(self.closure(&unit.procedures[lambda.index()], operands())),
+            Op::Closure(lambda) => return Ok(self.closure(&unit().procedures[lambda.index()], operands())),
             Op::Path(_) => return code.path_site(id).expect("each path has a site").make(self, operand),
             Op::Quote(datum) => {
-                let embedded = &unit.constants[unit.program.constants.len()..];
+                let embedded = &unit().constants[unit().program.constants.len()..];
                 return self.literal(datum, &|index| embedded[index as usize].get());
             }
             Op::Compile(environment) => {

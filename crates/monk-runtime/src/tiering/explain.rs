@@ -52,6 +52,15 @@ impl Vm {
         if native.may_guess { cause } else { format!("{cause}, without guesses") }
     }
 
+    /// Each procedure that has been inlined into `code`, once.
+    pub(crate) fn inlined_callees(&self, code: &Code) -> String {
+        let mut names = Vec::new();
+        for name in code.sources().skip(1).map(|source| self.label(source.procedure()).name) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        format!("{}: {}", self.label(code.procedure()), names.join(", "))
+    }
+
     /// Which guess has failed at `inst`, whose feedback has been updated.
     pub(super) fn failed_guess(&self, code: &Code, inst: InstId) -> String {
         let (feedback, inst) = (code.feedback[inst.index()].get(), code.function.inst(inst));
@@ -59,7 +68,7 @@ impl Vm {
             Op::Builtin(_, signature) if feedback == Feedback::Reals => format!("{} met a real", signature.name),
             Op::Builtin(_, signature) => format!("{} met an unexpected type or value", signature.name),
             Op::Path(_) => "a path met another shape, index or definition".to_owned(),
-            Op::Call | Op::TailCall => "a call met another procedure".to_owned(),
+            Op::Call | Op::TailCall | Op::IsInlined(_) => "a call met another procedure".to_owned(),
             _ => "a guess failed".to_owned(),
         };
         self.place(inst.span).map_or(what.clone(), |place| format!("{what} at {place}"))
@@ -88,6 +97,12 @@ impl Vm {
             return;
         }
         let (units, plans) = (self.heap.units.borrow(), journal.plans.borrow());
+        let mut inlined: Vec<Subject> = Vec::new();
+        for procedure in units.iter().flat_map(|unit| &unit.procedures) {
+            for code in procedure.versions.borrow().iter() {
+                inlined.extend(code.sources().skip(1).map(|source| self.procedure_subject(source.procedure())));
+            }
+        }
         let mut names = Vec::new();
         for unit in units.iter().filter(|unit| unit.origin == Origin::Form) {
             for (index, procedure) in unit.procedures.iter().enumerate() {
@@ -97,6 +112,7 @@ impl Vm {
                 if has_run
                     && self.tiers.mode == JitMode::Auto
                     && !procedure.was_compiled()
+                    && !inlined.iter().any(|inlined| inlined.names == subject.names)
                     && !procedure.heat.is_refused.get()
                 {
                     let threshold = self.tiers.thresholds.procedure;
@@ -121,14 +137,17 @@ impl Vm {
         missed.sort_unstable();
         missed.dedup();
         for name in missed {
-            journal.warn(format_args!("no dump of {name}: {}", self.why_not_dumped(name, &names)));
+            journal.warn(format_args!("no dump of {name}: {}", self.why_not_dumped(name, &names, &inlined)));
         }
     }
 
-    fn why_not_dumped(&self, name: &str, known: &[String]) -> String {
+    fn why_not_dumped(&self, name: &str, known: &[String], inlined: &[Subject]) -> String {
         let is_known = known.iter().any(|known| known == name);
         match self.tiers.mode {
             JitMode::Off => "the JIT is off".to_owned(),
+            _ if inlined.iter().flat_map(|subject| &subject.names).any(|known| known == name) => {
+                "it was only inlined; --jit-log says where".to_owned()
+            }
             JitMode::Auto if is_known => "it was never compiled; --jit always compiles all that runs".to_owned(),
             JitMode::Always if is_known => "it was never compiled; it did not run, or --jit-log says why".to_owned(),
             _ if self.global(name).is_some_and(|value| value.as_builtin().is_some()) => "it is a built-in".to_owned(),

@@ -1,0 +1,282 @@
+//! What the inliner makes of the smallest source that shows each fact. `UPDATE_EXPECT=1` rewrites the snapshots.
+
+mod table;
+
+use expect_test::{Expect, expect};
+use monk_ir::*;
+use monk_syntax::{SourceId, read_all};
+use std::rc::Rc;
+use table::Table;
+
+/// Each lambda of each form.
+type Lowered = Vec<(Rc<Program>, Function)>;
+
+/// All calls are hot, and a call whose callee is not known has met the procedure `seen`.
+#[derive(Clone, Copy)]
+struct Procedure<'a>(&'a Lowered, usize);
+
+impl PartialEq for Procedure<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.1 == other.1
+    }
+}
+
+impl<'a> Profiled<'a> for Procedure<'a> {
+    fn program(self) -> &'a Rc<Program> {
+        &self.0[self.1].0
+    }
+
+    fn function(self) -> &'a Function {
+        &self.0[self.1].1
+    }
+
+    fn sibling(self, lambda: LambdaId) -> Self {
+        Procedure(self.0, self.1 - self.function().lambda.index() + lambda.index())
+    }
+
+    fn global(self, name: &str) -> Option<Self> {
+        let is_named = |(program, function): &(Rc<Program>, Function)| {
+            program.lambdas[function.lambda.index()].name.as_deref() == Some(name)
+        };
+        self.0.iter().position(is_named).map(|position| Procedure(self.0, position))
+    }
+
+    fn callee(self, _: InstId) -> Option<Self> {
+        self.global("seen")
+    }
+
+    fn is_hot(self, _: InstId) -> bool {
+        true
+    }
+}
+
+/// The procedure `main` of `source`, inlined.
+fn inlined(source: &str) -> Option<(Rc<Program>, Function)> {
+    let mut lowered = Lowered::new();
+    for form in read_all(source.as_bytes(), SourceId::default()).unwrap() {
+        let program = Rc::new(expand(&form, &Environment::default()));
+        let lambdas = (0..program.lambdas.len()).map(LambdaId::new);
+        lowered.extend(lambdas.map(|lambda| (program.clone(), lower(&program, lambda, &Table))));
+    }
+    let main = Procedure(&lowered, 0).global("main").unwrap();
+    let function = inline(main)?.function;
+    assert_eq!(verify(main.program(), &function), Ok(()));
+    Some((main.program().clone(), function))
+}
+
+fn check_ir(source: &str, expected: Expect) {
+    let (program, function) = inlined(source).unwrap();
+    expected.assert_eq(&print(&program, &function));
+}
+
+/// The names of the bodies after the root.
+fn bodies(source: &str) -> Vec<String> {
+    let inlining = inlined(source).and_then(|(_, function)| function.inlining);
+    let name = |body: &Body| body.lambda().name.as_deref().unwrap_or("lambda").to_owned();
+    inlining.map_or(Vec::new(), |inlining| inlining.bodies[1..].iter().map(name).collect())
+}
+
+#[test]
+fn a_body_lies_behind_a_guard_and_brings_its_constants() {
+    check_ir(
+        "(define (f) \"text\") (define (main) (null? (f)))",
+        expect![[r#"
+        fn main -> bool
+        b0(v0: procedure):
+          v1: any = global f
+          v2: bool = is_inlined f v1
+          branch v2, b1, b2
+        b1:
+          jump b3("text")
+        b2 cold:
+          v3: any = call v1
+          jump b3(v3)
+        b3(v4: any):
+          v5: bool = builtin null? v4
+          return v5
+    "#]],
+    );
+}
+
+#[test]
+fn a_predicate_goes_straight_to_the_branch_on_it() {
+    check_ir(
+        "(define (f) (if x #t (< y 1))) (define (main) (if (f) 1 2))",
+        expect![[r#"
+        fn main -> fixnum
+        b0(v0: procedure):
+          v1: any = global f
+          v2: bool = is_inlined f v1
+          branch v2, b1, b4
+        b1:
+          v3: any = global x  ; in f
+          branch v3, b2, b3
+        b2:
+          jump b5
+        b3:
+          v4: any = global y  ; in f
+          v5: bool = builtin < v4, 1  ; in f
+          branch v5, b5, b6
+        b4 cold:
+          v6: any = call v1
+          branch v6, b5, b6
+        b5:
+          return 1
+        b6:
+          return 2
+    "#]],
+    );
+}
+
+#[test]
+fn a_tail_call_stays_one_only_in_tail_position() {
+    check_ir(
+        "(define (f) (g)) (define (main) (f) (f))",
+        expect![[r#"
+        fn main -> any
+        b0(v0: procedure):
+          v1: any = global f
+          v2: bool = is_inlined f v1
+          branch v2, b1, b2
+        b1:
+          v3: any = global g  ; in f
+          v4: any = call v3  ; in f
+          jump b3(v4)
+        b2 cold:
+          v5: any = call v1
+          jump b3(v5)
+        b3(v6: any):
+          v7: any = global f
+          v8: bool = is_inlined f v7
+          branch v8, b4, b5
+        b4:
+          v9: any = global g  ; in f
+          tail_call v9  ; in f
+        b5 cold:
+          tail_call v7
+    "#]],
+    );
+}
+
+#[test]
+fn a_guessed_callee_reads_its_own_closure() {
+    check_ir(
+        "(let ((k 1)) (define (seen) k)) (define (main f) (f))",
+        expect![[r#"
+        fn main -> any
+        b0(v0: procedure, v1: any):
+          v2: bool = is_inlined seen v1
+          branch v2, b1, b2
+        b1:
+          v3: any = capture 0 of v1  ; in seen
+          return v3  ; in seen
+        b2 cold:
+          tail_call v1
+    "#]],
+    );
+}
+
+#[test]
+fn a_closure_that_is_inlined_is_made_only_for_the_cold_calls() {
+    check_ir(
+        "(define (call f) (f)) (define (main x) (let ((f (lambda () x))) (call f)))",
+        expect![[r#"
+        fn main -> any
+        b0(v0: procedure, v1: any):
+          v2: any = global call
+          v3: bool = quotes v2
+          branch v3, b1, b2
+        b1 cold:
+          v4: any = quote f
+          tail_call v2, v4
+        b2:
+          v5: bool = is_inlined call v2
+          branch v5, b3, b6
+        b3:
+          v6: bool = is_inlined f  ; in call
+          branch v6, b4, b5
+        b4:
+          return v1  ; in f
+        b5 cold:
+          v7: procedure = closure f v1
+          tail_call v7  ; in call
+        b6 cold:
+          v8: procedure = closure f v1
+          tail_call v2, v8
+    "#]],
+    );
+}
+
+#[test]
+fn tail_calls_of_a_callee_to_itself_are_a_loop_of_what_they_change() {
+    check_ir(
+        "(define (main n) (define (up i) (if (< i n) (up (+ i 1)) i)) (null? (up 0)))",
+        expect![[r#"
+        fn main -> bool
+        b0(v0: procedure, v1: any):
+          jump b1
+        b1:
+          v2: bool = is_inlined up
+          branch v2, b2, b9
+        b2:
+          jump b3(0)
+        b3(v3: number):
+          v4: bool = builtin < v3, v1  ; in up
+          branch v4, b4, b8
+        b4:
+          jump b5
+        b5:
+          v5: number = builtin + v3, 1  ; in up
+          v6: bool = is_inlined up  ; in up
+          branch v6, b6, b7
+        b6:
+          jump b3(v5)
+        b7 cold:
+          v7: procedure = closure up v1
+          v8: any = call v7, v5  ; in up
+          jump b10(v8)
+        b8:
+          jump b10(v3)
+        b9 cold:
+          v9: procedure = closure up v1
+          v10: any = call v9, 0
+          jump b10(v10)
+        b10(v11: any):
+          jump b11(v11)
+        b11(v12: any):
+          v13: bool = builtin null? v12
+          return v13
+    "#]],
+    );
+}
+
+#[test]
+fn recursion_is_unrolled_once_and_only_in_its_own_procedure() {
+    assert_eq!(bodies("(define (main n) (+ (main n) (main n)))"), ["main", "main"]);
+    assert_eq!(bodies("(define (f n) (+ (f n) 1)) (define (main) (f 1))"), [""; 0]);
+    assert_eq!(bodies("(define (main n) (main n))"), [""; 0]);
+}
+
+#[test]
+fn an_iterator_is_inlined_at_each_level_of_a_nest() {
+    let source = "(define (each f) (f) (f 1)) (define (main) (each (lambda () (each (lambda () 1)))))";
+    assert_eq!(bodies(source), ["each", "lambda", "each", "lambda"]);
+}
+
+#[test]
+fn some_callees_are_left_alone() {
+    let large = format!("(define (f x) {})", "(+ x 1)".repeat(100));
+    for callee in ["(define (f x) (eval x))", "(define f (lambdaq (x) x))", "(define (f x y) x)", &large] {
+        assert_eq!(bodies(&format!("{callee} (define (main) (f 1))")), [""; 0], "{callee}");
+    }
+}
+
+#[test]
+fn an_instruction_keeps_its_place_and_its_procedure() {
+    let source = "(define (f x) (+ x 1)) (define (main) (f 1))";
+    let (_, function) = inlined(source).unwrap();
+    let sum = function.insts.iter().find(|inst| inst.intrinsic().is_some()).unwrap();
+    let definition = &read_all(source.as_bytes(), SourceId::default()).unwrap()[0];
+    assert_eq!(sum.span, definition.as_list().unwrap()[2].span);
+    assert_eq!(function.inlining.as_ref().unwrap().bodies[sum.body().index()].lambda().name.as_deref(), Some("f"));
+}

@@ -1,0 +1,89 @@
+//! What calls have met, and how the inliner gets to see it.
+
+use crate::Vm;
+use crate::code::{Code, Origin, Procedure, Unit};
+use monk_ir::{Function, InstId, LambdaId, Profiled, Program};
+use std::cell::{Cell, OnceCell};
+use std::rc::{Rc, Weak};
+
+/// A call is hot if it has run this often by the time that its procedure is.
+const HOT_RUNS: u32 = 8;
+
+#[derive(Default)]
+pub(crate) struct CallProfile {
+    runs: Cell<u32>,
+    /// The first callee. It does not keep code that `eval` made alive.
+    callee: OnceCell<(Weak<Unit>, LambdaId)>,
+    has_varied: Cell<bool>,
+}
+
+impl CallProfile {
+    /// `None` is a callee that is no closure.
+    #[inline(never)]
+    pub fn note(&self, callee: Option<&Procedure>) {
+        self.runs.update(|runs| runs.saturating_add(1));
+        let is_first = |callee: &Procedure| {
+            let (unit, lambda) = self.callee.get_or_init(|| (callee.unit.clone(), callee.id));
+            unit.ptr_eq(&callee.unit) && *lambda == callee.id
+        };
+        if !callee.is_some_and(is_first) {
+            self.has_varied.set(true);
+        }
+    }
+}
+
+/// A procedure, which is lowered only if the inliner looks into it.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub vm: &'a Vm,
+    pub procedure: &'a Procedure,
+    /// Whether the root is compiled before it has run, so that any call may be a hot one.
+    pub is_unprofiled: bool,
+}
+
+impl<'a> Source<'a> {
+    pub fn code(self) -> &'a Code {
+        self.procedure.code(self.vm).source(monk_ir::BodyId::ROOT)
+    }
+
+    /// Code from `eval` may hold the data of an event, so it stays out of code that can be dumped.
+    fn reaching(self, procedure: &'a Procedure) -> Option<Self> {
+        let is_evaluated = |procedure: &Procedure| procedure.unit().origin == Origin::Eval;
+        (is_evaluated(self.procedure) || !is_evaluated(procedure)).then_some(Source { procedure, ..self })
+    }
+}
+
+impl PartialEq for Source<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.procedure, other.procedure)
+    }
+}
+
+impl<'a> Profiled<'a> for Source<'a> {
+    fn program(self) -> &'a Rc<Program> {
+        &self.procedure.unit().program
+    }
+
+    fn function(self) -> &'a Function {
+        &self.code().function
+    }
+
+    fn sibling(self, lambda: LambdaId) -> Self {
+        Source { procedure: &self.procedure.unit().procedures[lambda.index()], ..self }
+    }
+
+    fn global(self, name: &str) -> Option<Self> {
+        self.reaching(self.vm.procedure_of(self.vm.cell(name).constant()?)?)
+    }
+
+    fn callee(self, call: InstId) -> Option<Self> {
+        let profile = self.code().bytecode.call_profile(call).filter(|profile| !profile.has_varied.get())?;
+        let (unit, lambda) = profile.callee.get().filter(|(unit, _)| unit.strong_count() > 0)?;
+        // SAFETY: the heap holds the unit, and frees none while the machine is borrowed.
+        self.reaching(&unsafe { &*unit.as_ptr() }.procedures[lambda.index()])
+    }
+
+    fn is_hot(self, call: InstId) -> bool {
+        self.is_unprofiled || self.code().bytecode.call_profile(call).is_some_and(|call| call.runs.get() >= HOT_RUNS)
+    }
+}
