@@ -15,6 +15,13 @@ use std::rc::Rc;
 #[derive(Clone, Default)]
 pub struct SharedOutput(Rc<RefCell<Vec<u8>>>);
 
+impl SharedOutput {
+    /// What has been written since the last call.
+    pub fn take(&self) -> String {
+        String::from_utf8_lossy(&self.0.take()).into_owned()
+    }
+}
+
 impl Write for SharedOutput {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.0.borrow_mut().write(bytes)
@@ -59,7 +66,7 @@ pub fn run(program: &str, (jit, is_stressed): (Jit, bool)) -> Transcript {
     Transcript {
         result: result.map_err(|error| (error.code(), error.to_string())),
         warnings: std::iter::from_fn(|| engine.next_warning()).map(|warning| warning.to_string()).collect(),
-        printed: text(output.0.take()),
+        printed: output.take(),
     }
 }
 

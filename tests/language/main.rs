@@ -4,6 +4,7 @@
 //! of its own. It ends with `;=> value` or `;raises code`.
 
 mod builtins;
+mod profiles;
 mod tiering;
 
 use monk_fuzz::agreed_transcript;

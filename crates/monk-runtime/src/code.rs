@@ -113,7 +113,9 @@ impl Procedure {
         unsafe { self.current.get().as_ref() }.unwrap_or_else(|| {
             let function = lower(&self.unit().program, self.id, vm);
             let paths = function.insts.iter().map(PathSite::of).collect();
-            self.install(Code::new(vm, self, function, paths, None))
+            let code = self.install(Code::new(vm, self, function, paths, None));
+            vm.guide_code(code);
+            code
         })
     }
 
@@ -231,6 +233,7 @@ impl Vm {
             Unit { origin, procedures: procedures.collect(), program, constants, is_marked: Cell::new(false) }
         });
         let main = self.closure(&unit.procedures[LambdaId::MAIN.index()], captures.iter().copied());
+        self.guide_unit(&unit, main);
         self.heap.adopt(unit);
         Ok(main)
     }

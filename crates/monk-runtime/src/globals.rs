@@ -64,6 +64,11 @@ impl Global {
         dependents.push(Rc::downgrade(code));
     }
 
+    /// Keeps code from taking it for a constant. Call it before any is compiled.
+    pub(crate) fn expect_changes(&self) {
+        self.has_changed.update(|has_changed| has_changed || !self.holds_builtin());
+    }
+
     pub(crate) fn holds_builtin(&self) -> bool {
         self.builtin.get().is_some()
     }

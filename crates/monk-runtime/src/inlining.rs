@@ -81,7 +81,8 @@ impl Vm {
     /// Makes the inlined version of `plain`, for all later calls to run. It tries only once.
     fn inline_into<'a>(&'a self, plain: &'a Code) -> Option<&'a Code> {
         let procedure = plain.procedure();
-        let has_run = procedure.heat.runs() > 1;
+        let is_guided = procedure.heat.is_preheated.get();
+        let has_run = procedure.heat.runs() > 1 || is_guided;
         // A form runs once, so only a loop that has shown itself hot makes it worth while.
         if !plain.may_inline.replace(false) || plain.is_outdated.get() || procedure.id == LambdaId::MAIN && !has_run {
             return None;
@@ -99,7 +100,7 @@ impl Vm {
             constants: vec![Cell::new(Value::FALSE); made.constants.len()].into(),
             blocks: made.blocks,
             values: made.values,
-            needs_warming: has_run && made.function.insts.iter().any(is_new_site),
+            needs_warming: has_run && !is_guided && made.function.insts.iter().any(is_new_site),
         };
         for (copy, (body, id)) in inlined.constants.iter().zip(made.constants) {
             self.heap.store(copy, sources[body.index()].constant(id).get());
@@ -113,6 +114,7 @@ impl Vm {
                 feedback.set(source.feedback[id.index()].get());
             }
         }
+        self.guide_code(&code);
         if code.needs_warming() {
             procedure.heat.refuel(self.tiers.first_fuel(Origin::Form) / 4);
         }

@@ -87,8 +87,8 @@ impl Procedure {
 }
 
 pub(crate) struct Tiers {
-    mode: JitMode,
-    thresholds: Thresholds,
+    pub mode: JitMode,
+    pub thresholds: Thresholds,
     journal: Rc<Journal>,
     compiler: RefCell<Option<Box<dyn Compiler>>>,
     stubs: Cell<Option<Stubs>>,

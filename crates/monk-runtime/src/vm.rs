@@ -5,6 +5,7 @@ use crate::code::Origin;
 use crate::declarations::Declarations;
 use crate::exception::Exceptions;
 use crate::globals::Globals;
+use crate::guide::{Guidance, Guide};
 use crate::heap::Heap;
 use crate::interpreter::Activation;
 use crate::native::Registers;
@@ -25,6 +26,7 @@ pub struct Options {
     pub jit: JitMode,
     pub thresholds: Thresholds,
     pub views: Views,
+    pub guidance: Guidance,
     /// Collect at the first safepoint after every allocation, to expose missed roots.
     pub gc_stress: bool,
     /// Whether a warning is an error.
@@ -44,6 +46,7 @@ impl Default for Options {
             jit: JitMode::default(),
             thresholds: Thresholds::default(),
             views: Views::default(),
+            guidance: Guidance::default(),
             gc_stress: false,
             strict: false,
             load_path: Vec::new(),
@@ -68,6 +71,7 @@ pub struct Vm {
     pub(crate) handles: RefCell<Vec<Cell<Value>>>,
     pub(crate) shapes: RefCell<FxHashMap<PathShape, Rc<SharedShape>>>,
     pub(crate) tiers: Tiers,
+    pub(crate) guide: Guide,
     pub(crate) sources: RefCell<Sources>,
     /// The error that the last `FAILED` stands for.
     error: Cell<Option<Error>>,
@@ -98,6 +102,7 @@ impl Vm {
             handles: RefCell::default(),
             shapes: RefCell::default(),
             tiers: Tiers::new(options.jit, options.thresholds, options.views),
+            guide: Guide::new(options.guidance),
             sources: RefCell::default(),
             error: Cell::new(None),
             earlier_steps: 0,

@@ -77,10 +77,18 @@ impl Sources {
         (SourceId(index as u32 + 1), self.sources[index].text.clone())
     }
 
+    /// The name and the bytes of each text, in the order of their first use.
+    pub fn texts(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.sources.iter().map(|source| (&*source.name, &*source.text))
+    }
+
+    pub fn bytes(&self, span: Span) -> Option<&[u8]> {
+        self.sources.get((span.source.0 as usize).checked_sub(1)?)?.text.get(span.start as usize..span.end as usize)
+    }
+
     /// Where `word` first stands inside `span`, right after one of the bytes `after`.
     pub fn find_within(&self, span: Span, after: &[u8], word: &str) -> Option<Span> {
-        let source = self.sources.get((span.source.0 as usize).checked_sub(1)?)?;
-        let text = source.text.get(span.start as usize..span.end as usize)?;
+        let text = self.bytes(span)?;
         let word = name_to_bytes(word);
         let is_whole = |end: usize| text.get(end).is_none_or(|next| b".[:) \t\r\n".contains(next));
         let stands_at =

@@ -2,7 +2,7 @@
 //!
 //! Invariant: no Monk value leaves this crate, so a host cannot hold one while the collector moves it.
 
-use crate::{Error, Options};
+use crate::{Error, Options, SavedProfile};
 use monk_runtime::{Style, Value, Vm};
 use std::path::Path;
 use std::time::Duration;
@@ -19,6 +19,8 @@ use std::time::Duration;
 pub struct Engine {
     pub(crate) vm: Vm,
     warnings_given: usize,
+    /// How many events its rules have been given.
+    pub(crate) events: u64,
 }
 
 /// What an engine has done so far.
@@ -64,7 +66,8 @@ impl Engine {
     pub fn new(options: Options) -> Self {
         let mut vm = Vm::new(monk_stdlib::TABLES, options.0);
         monk_jit::install(&mut vm);
-        Self { vm, warnings_given: 0 }
+        vm.start_guide();
+        Self { vm, warnings_given: 0, events: 0 }
     }
 
     /// Evaluates `forms` in turn. Gives the last value as `write-exp` writes it, or `None` if it is unspecified.
@@ -118,10 +121,16 @@ impl Engine {
         }
     }
 
-    /// Logs the code that has run and stayed interpreted, and warns of each [dump](Options::dump) that found no code.
-    /// Call it once, at the end of a run.
+    /// Logs the code that has run and stayed interpreted, and warns of each [dump](Options::dump) that found no code
+    /// and of a stale [profile](Options::profile). Call it once, at the end of a run.
     pub fn end_jit_output(&self) {
+        self.vm.check_profile();
         self.vm.close_journal();
+    }
+
+    /// What it has learnt so far, if it was made to [record](Options::record_profile) that.
+    pub fn saved_profile(&self) -> Option<SavedProfile> {
+        self.vm.record(self.events).map(|record| SavedProfile(record.into()))
     }
 
     /// Runs `work` and flushes what it printed, also when it fails.

@@ -25,8 +25,10 @@ mod engine;
 mod error;
 mod options;
 mod rules;
+mod saved_profile;
 
 pub use engine::{Engine, Stats};
 pub use error::Error;
 pub use options::{Dump, Jit, Options};
 pub use rules::{Outcome, Rules};
+pub use saved_profile::{SavedProfile, SavedProfileError};

@@ -1,5 +1,6 @@
 //! How an engine is set up.
 
+use crate::SavedProfile;
 use monk_runtime::{JitMode, Stage, Thresholds};
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -72,6 +73,19 @@ impl Options {
     /// With [`Jit::Auto`], compiles the parser of a node once it has run this many times.
     pub fn parser_threshold(mut self, runs: u32) -> Self {
         self.0.thresholds.parser = runs;
+        self
+    }
+
+    /// Compiles what `profile` found hot at its first use, with the guesses that held then.
+    /// If it is stale, [`Rules`](crate::Rules) warn once they are loaded, to the [`Self::jit_output`].
+    pub fn profile(mut self, profile: SavedProfile) -> Self {
+        self.0.guidance.profile = Some(profile.0);
+        self
+    }
+
+    /// Keeps what [`Engine::saved_profile`](crate::Engine::saved_profile) needs. It slows compiled parsers a little.
+    pub fn record_profile(mut self, on: bool) -> Self {
+        self.0.guidance.records = on;
         self
     }
 

@@ -41,6 +41,7 @@ impl Rules {
     ) -> Result<Self, Error> {
         let entry = engine.run(|vm| {
             vm.load_file(path)?;
+            vm.check_profile();
             Ok(vm.keep(find(vm)?))
         })?;
         Ok(Self { engine, entry, terminator: None })
@@ -61,6 +62,7 @@ impl Rules {
     /// A result is a string, an event map or a list of them. `#t` passes the event on and `#f` filters it.
     pub fn translate(&mut self, event: &[u8], output: &mut Vec<u8>) -> Result<Outcome, Error> {
         let start = output.len();
+        self.engine.events += 1;
         match self.call(event, output) {
             Ok(()) if output.len() == start => Ok(Outcome::Filtered),
             Ok(()) => Ok(Outcome::Written),

@@ -11,13 +11,18 @@ const HOT_RUNS: u32 = 8;
 
 #[derive(Default)]
 pub(crate) struct CallProfile {
-    runs: Cell<u32>,
+    pub runs: Cell<u32>,
     /// The first callee. It does not keep code that `eval` made alive.
     callee: OnceCell<(Weak<Unit>, LambdaId)>,
     has_varied: Cell<bool>,
 }
 
 impl CallProfile {
+    pub fn only_callee(&self) -> Option<(Rc<Unit>, LambdaId)> {
+        let (unit, lambda) = self.callee.get().filter(|_| !self.has_varied.get())?;
+        Some((unit.upgrade()?, *lambda))
+    }
+
     /// `None` is a callee that is no closure.
     #[inline(never)]
     pub fn note(&self, callee: Option<&Procedure>) {
@@ -77,10 +82,9 @@ impl<'a> Profiled<'a> for Source<'a> {
     }
 
     fn callee(self, call: InstId) -> Option<Self> {
-        let profile = self.code().bytecode.call_profile(call).filter(|profile| !profile.has_varied.get())?;
-        let (unit, lambda) = profile.callee.get().filter(|(unit, _)| unit.strong_count() > 0)?;
+        let (unit, lambda) = self.code().bytecode.call_profile(call)?.only_callee()?;
         // SAFETY: the heap holds the unit, and frees none while the machine is borrowed.
-        self.reaching(&unsafe { &*unit.as_ptr() }.procedures[lambda.index()])
+        self.reaching(&unsafe { &*Rc::as_ptr(&unit) }.procedures[lambda.index()])
     }
 
     fn is_hot(self, call: InstId) -> bool {

@@ -1,5 +1,7 @@
 //! Makes the path that one literal stands for, and remembers what the literal has met.
 
+mod saved;
+
 use super::*;
 use crate::heap::header::Header;
 use crate::{View, codes};

@@ -45,6 +45,7 @@ impl Vm {
         let earlier = code.native.borrow().iter().filter(|earlier| earlier.entry == native.entry).count();
         let cause = match (native.entry, code.procedure().heat.runs()) {
             _ if earlier > 0 => format!("version {}", earlier + 1),
+            (BlockId::ENTRY, _) if code.procedure().heat.is_preheated.get() => "by the profile".to_owned(),
             (BlockId::ENTRY, 0 | 1) => "at its first call".to_owned(),
             (BlockId::ENTRY, runs) => format!("after {} calls and rounds", runs - 1),
             _ => format!("after {} rounds", self.tiers.hot_rounds),
@@ -74,8 +75,9 @@ impl Vm {
         self.place(inst.span).map_or(what.clone(), |place| format!("{what} at {place}"))
     }
 
-    /// Tells the journal of a plan that an event map is made with. `definition` is the value that it came from.
+    /// Tells the journal and the guide of a plan that an event map is made with. `definition` is the value that it came from.
     pub fn note_plan(&self, plan: &Rc<Plan>, definition: Value) {
+        self.guide_plan(plan);
         let journal = &self.tiers.journal;
         if !journal.is_open() {
             return;

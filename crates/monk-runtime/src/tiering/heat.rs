@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 /// The interpreter only counts fuel down. What has been burnt is worked out when someone asks.
+#[derive(Default)]
 pub(crate) struct Heat {
     /// Calls and rounds that remain before the procedure is compiled.
     pub fuel: Cell<i32>,
@@ -10,11 +11,13 @@ pub(crate) struct Heat {
     granted: Cell<i64>,
     /// Whether it got hot and was too long to compile.
     pub is_refused: Cell<bool>,
+    /// Whether a saved profile says that it will be hot.
+    pub is_preheated: Cell<bool>,
 }
 
 impl Heat {
     pub fn new(fuel: u32) -> Self {
-        let heat = Self { fuel: Cell::new(0), granted: Cell::new(0), is_refused: Cell::new(false) };
+        let heat = Self::default();
         heat.refuel(fuel);
         heat
     }

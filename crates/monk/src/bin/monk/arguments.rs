@@ -172,7 +172,7 @@ pub struct EngineArguments {
     #[arg(long, hide = true)]
     gc_stress: bool,
     #[command(flatten)]
-    tuning: Tuning,
+    pub tuning: Tuning,
 }
 
 impl EngineArguments {

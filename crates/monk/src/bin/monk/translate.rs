@@ -39,7 +39,10 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
     let inputs = Input::list(&arguments.inputs, arguments.rejects.as_deref())?;
     let results_path = arguments.output.as_deref().unwrap_or(Path::new("/dev/stdout"));
     for path in [results_path].into_iter().chain(arguments.stats_json.as_deref()) {
-        output::check_is_not_read(path, inputs.iter().map(Input::path).chain([&*arguments.rules]))?;
+        output::check_is_not_read(
+            path,
+            inputs.iter().map(Input::path).chain([&*arguments.rules]).chain(arguments.engine.tuning.profile.as_deref()),
+        )?;
     }
     let (workers, warnings) = if arguments.jobs == 1 {
         let mut rules = load(arguments, 0, Console)?;

@@ -1,13 +1,21 @@
 //! The options that steer and show the JIT. The doc comments of the fields are the text of `--help`.
 
-use crate::console::Console;
+use crate::console::{Console, printable, say};
 use clap::Args;
-use monk::{Dump, Options};
+use monk::{Dump, Options, SavedProfile};
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 const HEADING: &str = "Tuning the JIT";
 
 #[derive(Args)]
 pub struct Tuning {
+    /// Compile at once what was hot when monk profile --save wrote this file
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    pub profile: Option<PathBuf>,
+    /// It is read once for all workers.
+    #[arg(skip)]
+    opened_profile: OnceLock<Option<SavedProfile>>,
     /// Compile a procedure after this many calls and rounds of its loops
     #[arg(long, value_name = "N", default_value_t = Options::PROCEDURE_THRESHOLD, help_heading = HEADING)]
     procedure_threshold: u32,
@@ -36,7 +44,10 @@ pub struct Tuning {
 
 impl Tuning {
     pub fn apply(&self, options: Options) -> Options {
-        let options = options
+        let options = self
+            .saved_profile()
+            .into_iter()
+            .fold(options, Options::profile)
             .procedure_threshold(self.procedure_threshold)
             .loop_threshold(self.loop_threshold)
             .parser_threshold(self.parser_threshold)
@@ -46,5 +57,12 @@ impl Tuning {
         let dumps = [(Dump::Ir, &self.dump_ir), (Dump::Cranelift, &self.dump_clif), (Dump::Machine, &self.dump_asm)];
         let dumps = dumps.into_iter().flat_map(|(form, names)| names.iter().map(move |name| (form, name)));
         dumps.fold(options, |options, (form, name)| options.dump(form, name))
+    }
+
+    /// A profile gives only speed, so a feed does not stop for one that is missing or damaged.
+    fn saved_profile(&self) -> Option<SavedProfile> {
+        let path = self.profile.as_ref()?;
+        let warn = |error: &_| say(format_args!("warning: the profile {} is not used: {error}", printable(path)));
+        self.opened_profile.get_or_init(|| SavedProfile::open(path).inspect_err(warn).ok()).clone()
     }
 }
