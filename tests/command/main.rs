@@ -9,6 +9,7 @@ mod inputs;
 mod jobs;
 mod libraries;
 mod losses;
+mod profile;
 mod programs;
 mod rejects;
 mod resaved;

@@ -8,7 +8,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use monk_syntax::{Datum, Kind, name_from_bytes, name_to_bytes};
+use monk_syntax::{Datum, Kind, Span, name_from_bytes, name_to_bytes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{EventError, Result, Warning, code};
@@ -60,6 +60,8 @@ pub(crate) struct NodeDefinition {
     pub modifiers: Rc<Modifiers>,
     pub children: Rc<[NodeDefinition]>,
     pub depth: usize,
+    /// That of the datum that it was read from.
+    pub span: Span,
 }
 
 /// The length of a fixed node, as written.
@@ -132,20 +134,23 @@ struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    fn of(node: &'a Datum) -> Result<Self> {
-        let items = node.as_list().unwrap_or_default();
+    fn find(node: &'a Datum) -> Option<Self> {
+        let items = node.as_list()?;
         let (modifiers, items) = match items.first().and_then(Datum::as_list) {
             Some(modifiers) => (modifiers, &items[1..]),
             None => (&[][..], items),
         };
-        if let [name, kind, min, max, tag, default, offset, length, children @ ..] = items
-            && let (Some(name), Some(kind)) = (name_of(name), kind.as_symbol())
-        {
-            return Ok(Self { modifiers, name, kind, min, max, tag, default, offset, length, children });
-        }
-        let shown: String = node.to_string().chars().take(60).collect();
-        let message = format!("a node must be (name type min max tag default offset length child...), not {shown}");
-        Err(EventError::other(code::BAD_NODE, message))
+        let [name, kind, min, max, tag, default, offset, length, children @ ..] = items else { return None };
+        let (name, kind) = (name_of(name)?, kind.as_symbol()?);
+        Some(Self { modifiers, name, kind, min, max, tag, default, offset, length, children })
+    }
+
+    fn of(node: &'a Datum) -> Result<Self> {
+        Self::find(node).ok_or_else(|| {
+            let shown: String = node.to_string().chars().take(60).collect();
+            let message = format!("a node must be (name type min max tag default offset length child...), not {shown}");
+            EventError::other(code::BAD_NODE, message)
+        })
     }
 
     fn error(&self, code: u16, problem: &str) -> EventError {
@@ -216,6 +221,11 @@ impl<'a> Fields<'a> {
     }
 }
 
+/// `None` unless `node` has the form of one.
+pub(crate) fn name_and_children(node: &Datum) -> Option<(Rc<str>, &[Datum])> {
+    Fields::find(node).map(|fields| (fields.name, fields.children))
+}
+
 fn is_undefined(field: &Datum) -> bool {
     field.is_symbol("und") || matches!(&field.kind, Kind::String(text) if text.is_empty())
 }
@@ -265,7 +275,7 @@ impl Reader<'_> {
             }
             let form = if (form, template.form) == (Form::Delimited, Form::Array) { Form::Array } else { form };
             let modifiers = self.modifiers(fields.modifiers, template.modifiers);
-            return Ok(NodeDefinition { name, form, min, max, offset, modifiers, ..template });
+            return Ok(NodeDefinition { name, form, min, max, offset, modifiers, span: node.span, ..template });
         }
 
         let mut children =
@@ -285,6 +295,7 @@ impl Reader<'_> {
             modifiers: self.modifiers(fields.modifiers, self.unmodified.clone()),
             depth: 1 + children.iter().map(|child| child.depth).max().unwrap_or(0),
             children: children.into(),
+            span: node.span,
         })
     }
 

@@ -34,7 +34,7 @@ pub use error::{Cause, EventError, Result, Warning, code};
 pub use event::duplicate::{Destination, Duplicate, LeafChange};
 pub use event::listing::Listing;
 pub use event::{Event, layout};
-pub use plan::{Parser, Plan, Purpose};
+pub use plan::{NodeOrigin, Parser, Plan, Purpose, Retries};
 pub use route::{Hop, Key, Route, Step};
 pub use shape::Shape;
 pub use tag::Test;

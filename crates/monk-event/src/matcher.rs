@@ -152,7 +152,10 @@ fn run<'a>(
                     return Some(true);
                 }
                 Outcome::Mismatch => return Some(false),
-                Outcome::GaveUp => return None,
+                Outcome::GaveUp => {
+                    program.handed_over.update(|count| count + 1);
+                    return None;
+                }
                 Outcome::TrailFull => {
                     let room = 2 * trail.entries.len() + ground.pieces() + 16;
                     trail.entries.resize(room, Entry::default());

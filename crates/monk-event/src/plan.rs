@@ -8,6 +8,7 @@
 
 mod implied;
 mod placer;
+mod retries;
 mod survey;
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -20,6 +21,7 @@ use crate::error::Result;
 use crate::shape::Shape;
 use crate::tiers::VARIANTS;
 use placer::Placer;
+pub use retries::{NodeOrigin, Retries};
 pub use survey::{Parser, Purpose};
 
 /// A definition placed on the levels of a delimiter list.

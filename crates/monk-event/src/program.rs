@@ -11,6 +11,7 @@
 //! A streamed program has no pieces: its cursor is a [`Cursor`] on the bytes, and each child says where it
 //! ends. One that ends with its own children may have several ends, which are tried in turn.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::definition::UNBOUNDED;
@@ -29,6 +30,8 @@ pub struct Program {
     /// Whether pieces left over are a mismatch.
     pub exact: bool,
     pub heat: Heat,
+    /// How often compiled code has given up.
+    pub(crate) handed_over: Cell<u64>,
 }
 
 pub struct State {
@@ -49,6 +52,8 @@ pub struct State {
     /// Whether it may end in more than one place.
     pub varies: bool,
     pub group: Option<Group>,
+    /// How often a match of it has been taken back. Compiled code counts only for a profile.
+    pub taken_back: Cell<u64>,
 }
 
 /// A place in streamed bytes, and what came before it.
@@ -98,6 +103,11 @@ pub enum Shortcut<'a> {
 }
 
 impl State {
+    /// Whether undoing `action` gives up a match of it. A round of a set in order is undone member by member.
+    pub fn is_taken_back_with(&self, action: Action) -> bool {
+        action == Action::Take || action == Action::Close && self.unordered
+    }
+
     pub fn shortcut(&self) -> Option<Shortcut<'_>> {
         let shape = self.shape.as_deref().filter(|_| self.group.is_none())?;
         let (boundary, test) = (&shape.boundary, shape.tests.first());
@@ -181,9 +191,11 @@ impl Program {
             unordered: false,
             varies: false,
             group: None,
+            taken_back: Cell::new(0),
         };
         let Body { streamed, level, exact, .. } = *body;
-        let mut program = Program { states: vec![whole], streamed, level, exact, heat: Heat::default() };
+        let (heat, handed_over) = Default::default();
+        let mut program = Program { states: vec![whole], streamed, level, exact, heat, handed_over };
         program.add_members(0, body, children);
         program
     }
@@ -207,6 +219,7 @@ impl Program {
                 unordered: body.any_order,
                 varies: set.is_none() && !body.any_order && boundary.extent.follows_children(),
                 group: None,
+                taken_back: Cell::new(0),
             });
             if let Some(set) = set {
                 self.add_members(state, set, set.children.len());

@@ -19,9 +19,10 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use monk_runtime::Stage;
 use monk_runtime::native::{Journal, Subject};
+use monk_runtime::profiler::Profiler;
 use target_lexicon::Triple;
 
-use crate::{disassembly, perf_map};
+use crate::{disassembly, perf_map, sampling};
 use arena::Arena;
 
 /// Why a function stays interpreted.
@@ -58,6 +59,7 @@ pub struct CodeMemory(Rc<Shared>);
 struct Shared {
     backend: RefCell<Option<Result<Backend, CompileError>>>,
     journal: Rc<Journal>,
+    profiler: Option<Rc<Profiler>>,
 }
 
 struct Backend {
@@ -68,12 +70,16 @@ struct Backend {
 }
 
 impl CodeMemory {
-    pub fn new(journal: Rc<Journal>) -> Self {
-        Self(Rc::new(Shared { backend: RefCell::default(), journal }))
+    pub fn new(journal: Rc<Journal>, profiler: Option<Rc<Profiler>>) -> Self {
+        Self(Rc::new(Shared { backend: RefCell::default(), journal, profiler }))
     }
 
     pub fn journal(&self) -> &Journal {
         &self.0.journal
+    }
+
+    pub fn profiler(&self) -> Option<&Rc<Profiler>> {
+        self.0.profiler.as_ref()
     }
 
     /// Compiles a function. `subject` names it, if some view needs that.
@@ -88,7 +94,7 @@ impl CodeMemory {
     ) -> Result<Compiled, CompileError> {
         let mut backend = self.0.backend.borrow_mut();
         let backend = backend
-            .get_or_insert_with(|| Backend::new(self.journal().is_open()))
+            .get_or_insert_with(|| Backend::new(self.journal().is_open() || self.profiler().is_some()))
             .as_mut()
             .map_err(|error| error.clone())?;
         let Backend { isa, context, builder_context, .. } = backend;
@@ -105,8 +111,13 @@ impl CodeMemory {
         builder.seal_all_blocks();
         builder.finalize(isa.frontend_config());
 
+        let sampler = self.profiler().filter(|_| sampling::is_procedure(&context.func.signature));
+        sampler.iter().for_each(|profiler| sampling::note_exits(&mut context.func, profiler));
         context.set_disasm(disassembly::NEEDS_LISTING && self.journal().is_open());
         let compiled = backend.generate()?;
+        if let Some((profiler, code)) = sampler.zip(backend.context.compiled_code()) {
+            sampling::map(compiled.address, code, profiler);
+        }
         if self.journal().is_open() {
             self.show(&subject(), &backend.context, compiled);
         }
@@ -136,7 +147,7 @@ impl Backend {
             ("preserve_frame_pointers", "true"),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
             ("unwind_info", "false"),
-            // Where the blocks start, for the disassembler.
+            // Where the blocks start, for the disassembler and the profiler.
             ("machine_code_cfg_info", if is_watched { "true" } else { "false" }),
             ("is_pic", "false"),
         ] {

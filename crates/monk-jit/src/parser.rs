@@ -19,6 +19,7 @@ use monk_event::program::{Entry, MAX_STATES, Program};
 use monk_event::{Attempt, CompiledParser, Delimiters, Ground, Outcome, ParserCompiler};
 use monk_runtime::Stage;
 use monk_runtime::native::Cost;
+use monk_runtime::profiler::Phase;
 
 use crate::memory::{CodeMemory, c_signature};
 
@@ -43,6 +44,7 @@ impl ParserJit {
 
 impl ParserCompiler for ParserJit {
     fn compile(&self, program: &Program, delimiters: &Delimiters) -> Option<Box<dyn CompiledParser>> {
+        let phase = self.memory.profiler().map(|profiler| profiler.enter(Phase::Compile));
         let (journal, began, size) = (self.memory.journal(), Instant::now(), program.states.len());
         let subject = || journal.parser(program);
         if size > MAX_STATES {
@@ -52,8 +54,9 @@ impl ParserCompiler for ParserJit {
         if journal.is_open() {
             journal.dump(Stage::Ir, &subject(), || listing::listing(program));
         }
-        let emit =
-            |builder: &mut FunctionBuilder, frame: &[Value]| machine::emit(builder, program, delimiters, frame[0]);
+        let emit = |builder: &mut FunctionBuilder, frame: &[Value]| {
+            machine::emit(builder, program, delimiters, frame[0], phase.is_some())
+        };
         let compiled = self.memory.compile(subject, c_signature(&[I64], &[I64]), emit).map_err(String::from);
         let compiled =
             compiled.inspect_err(|cause| journal.log("gave up", || format!("{}: {cause}", subject().label))).ok()?;

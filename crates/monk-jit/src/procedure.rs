@@ -15,6 +15,7 @@ mod numbers;
 mod objects;
 mod operations;
 mod paths;
+mod places;
 mod stubs;
 mod text;
 mod values;

@@ -14,6 +14,7 @@ pub(crate) use feedback::CallProfile;
 use crate::code::{Code, Origin};
 use crate::interpreter::Frame;
 use crate::path::PathSite;
+use crate::profiler::Phase;
 use crate::{Value, Vm};
 use feedback::Source;
 use monk_ir::{BlockId, BodyId, Inst, InstId, LambdaId, Op, ValueId};
@@ -87,6 +88,7 @@ impl Vm {
         if !plain.may_inline.replace(false) || plain.is_outdated.get() || procedure.id == LambdaId::MAIN && !has_run {
             return None;
         }
+        let _phase = self.enter_phase(Phase::Compile);
         let made = monk_ir::inline(Source { vm: self, procedure, is_unprofiled: !has_run })?;
         let sources: Vec<&Code> = made.sources.iter().map(|source| source.code()).collect();
         let original = |inst: &Inst| inst.original.map(|from| (sources[from.body.index()], from.inst));

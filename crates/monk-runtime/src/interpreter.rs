@@ -9,6 +9,7 @@ mod bytecode;
 mod calls;
 mod generic;
 mod numbers;
+mod profiled;
 
 pub(crate) use activation::Activation;
 pub use activation::Frame;
@@ -117,12 +118,29 @@ impl Vm {
     }
 
     /// Runs a frame from `position` to its end, and the interpreted procedures that it calls.
+    #[inline(always)]
     fn dispatch(&mut self, code: &Code, frame: Frame, position: u32) -> Value {
+        match self.profiler {
+            None => self.dispatch_watched(code, frame, position, |_, _| {}),
+            Some(_) => self.dispatch_profiled(code, frame, position),
+        }
+    }
+
+    /// Calls `watch` before each instruction.
+    #[inline(never)]
+    fn dispatch_watched(
+        &mut self,
+        code: &Code,
+        frame: Frame,
+        position: u32,
+        watch: impl Fn(&Vm, &Activation),
+    ) -> Value {
         if let Err(error) = self.check_machine_stack() {
             return self.fail_to_enter(code, error);
         }
         let (mut at, base) = (Activation::new(code, frame, position), self.callers.len());
         loop {
+            watch(self, &at);
             let outcome = match self.step(&mut at) {
                 Some(Step::Next) => continue,
                 Some(Step::Ended(result)) => Some(result),

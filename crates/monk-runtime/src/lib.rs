@@ -29,6 +29,7 @@ pub mod native;
 mod object;
 mod path;
 mod print;
+pub mod profiler;
 mod report;
 mod stack;
 mod tiering;

@@ -116,6 +116,14 @@ pub extern "C" fn execute(vm: &mut Vm, native: &NativeCode, first: usize, last: 
     result
 }
 
+/// As [`execute`], for a machine that is profiled.
+pub extern "C" fn execute_counted(vm: &mut Vm, native: &NativeCode, first: usize, last: usize, frame: Frame) -> Value {
+    if let Some(profiler) = vm.profiler().filter(|_| first == last) {
+        profiler.note_detour(vm, native, InstId::new(first), frame);
+    }
+    execute(vm, native, first, last, frame)
+}
+
 /// Interprets the rest of the frame, from an instruction on. It may give [`PENDING`].
 pub extern "C" fn deoptimise(vm: &mut Vm, native: &NativeCode, inst: usize, frame: Frame) -> Value {
     vm.deoptimise(native, InstId::new(inst), frame)

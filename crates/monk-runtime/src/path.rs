@@ -12,6 +12,7 @@ pub use site::{PathPart, PathProfile, PathSite, PathTerm};
 use crate::codes::NO_EVENT;
 use crate::error::nearest;
 use crate::heap::header::{Kind, field};
+use crate::profiler::Phase;
 use crate::{Error, Foreign, Result, Value, Vm};
 use monk_event::{Cause, Event, EventError, Key, Plan, Route, Step};
 use monk_syntax::PathLiteral;
@@ -139,6 +140,7 @@ impl Vm {
     /// Shows `look` all of `event` as bytes. What does not fit its nodes gets a warning.
     #[inline]
     pub fn write_out<T>(&self, event: &RefCell<Event>, look: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let _phase = self.enter_phase(Phase::Write);
         let mut event = event.borrow_mut();
         let outcome = look(event.bytes()?);
         event.take_loss().map_or(Ok(()), |loss| self.warn(loss))?;

@@ -10,6 +10,7 @@
 #![allow(unsafe_code)]
 
 use crate::heap::space::Memory;
+use crate::profiler::Phase;
 use crate::{Error, Result, Value, Vm, codes};
 use corosensei::stack::DefaultStack;
 use std::cell::Cell;
@@ -109,6 +110,7 @@ impl Vm {
     #[cold]
     pub(crate) unsafe fn safepoint(&mut self, top: *mut Value, end: *mut Value) -> Result<()> {
         if self.heap.is_collection_due.get() {
+            let _phase = self.enter_phase(Phase::Collector);
             let (stack, globals, handles) = (&self.stack, self.globals.cells.borrow(), self.handles.get_mut());
             let dirty_end = stack.touched.wrapping_add(stack.widest_call.get()).min(stack.memory.end());
             // SAFETY: the caller vouches for the roots. The slots that are zeroed lie within the stack, and are dead.

@@ -18,6 +18,7 @@ use crate::code::{Code, Origin, Procedure};
 use crate::interpreter::Frame;
 use crate::label::one_line;
 use crate::native::{Compiler, Stubs};
+use crate::profiler::Phase;
 use crate::{Value, Vm};
 use monk_event::{ParserCompiler, ParserMode, ParserStats, ParserTiers};
 use monk_ir::{BlockId, Feedback, InstId, Type, ValueId};
@@ -199,6 +200,7 @@ impl Vm {
             }
             return None;
         }
+        let _phase = self.enter_phase(Phase::Compile);
         let earlier = code.native.borrow().len();
         let native = Rc::new(NativeCode {
             entry,
@@ -243,6 +245,14 @@ impl Vm {
     }
 
     pub(crate) fn run_native(&mut self, address: *const u8, frame: Frame) -> Value {
+        if self.profiler.is_some() {
+            self.run_native_profiled(address, frame)
+        } else {
+            self.enter_native(address, frame)
+        }
+    }
+
+    pub(crate) fn enter_native(&mut self, address: *const u8, frame: Frame) -> Value {
         let enter = self.tiers.stubs.get().expect("stubs are made before any code").enter;
         let vm = std::ptr::from_mut(self);
         self.registers.vm.set(vm);
@@ -268,6 +278,7 @@ impl Vm {
     /// Also sends the frames that are in `native` back to the interpreter, as each regains control.
     /// The cause is that `global` has changed.
     pub(crate) fn invalidate(&self, native: &NativeCode, global: &str) {
+        self.profiler.iter().for_each(|profiler| profiler.note_withdrawal(native));
         native.is_valid.set(false);
         self.retire(native, || match native.code().unit().origin {
             Origin::Eval => "a global was changed".to_owned(),
@@ -277,6 +288,7 @@ impl Vm {
 
     /// Compiled code leaves its frame to the interpreter at `inst`: a guess there failed, or it is no longer valid.
     pub(crate) fn deoptimise(&mut self, native: &NativeCode, inst: InstId, frame: Frame) -> Value {
+        self.profiler.iter().for_each(|profiler| profiler.note_deoptimisation(self, native, inst, frame));
         let code = native.code();
         if native.is_in_use() {
             let observed = self.observe(code, code.function.inst(inst), frame);

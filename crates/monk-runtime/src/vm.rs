@@ -10,6 +10,7 @@ use crate::heap::Heap;
 use crate::interpreter::Activation;
 use crate::native::Registers;
 use crate::path::{PathShape, SharedShape};
+use crate::profiler::{Phase, Profiler};
 use crate::stack::Stack;
 use crate::tiering::Tiers;
 use crate::{Error, JitMode, Result, Span, Thresholds, Value, Views, Warning};
@@ -72,6 +73,7 @@ pub struct Vm {
     pub(crate) shapes: RefCell<FxHashMap<PathShape, Rc<SharedShape>>>,
     pub(crate) tiers: Tiers,
     pub(crate) guide: Guide,
+    pub(crate) profiler: Option<Rc<Profiler>>,
     pub(crate) sources: RefCell<Sources>,
     /// The error that the last `FAILED` stands for.
     error: Cell<Option<Error>>,
@@ -103,6 +105,7 @@ impl Vm {
             shapes: RefCell::default(),
             tiers: Tiers::new(options.jit, options.thresholds, options.views),
             guide: Guide::new(options.guidance),
+            profiler: None,
             sources: RefCell::default(),
             error: Cell::new(None),
             earlier_steps: 0,
@@ -124,6 +127,7 @@ impl Vm {
     }
 
     fn read_source(&self, name: &str, text: &[u8]) -> Result<Vec<Datum>> {
+        let _phase = self.enter_phase(Phase::Load);
         let (source, text) = self.sources.borrow_mut().add(name, text);
         Ok(read_all(&text, source)?)
     }

@@ -77,6 +77,10 @@ impl Sources {
         (SourceId(index as u32 + 1), self.sources[index].text.clone())
     }
 
+    pub fn texts_by_id(&self) -> impl Iterator<Item = (SourceId, &[u8])> {
+        (1..).map(SourceId).zip(self.sources.iter().map(|source| &*source.text))
+    }
+
     /// The name and the bytes of each text, in the order of their first use.
     pub fn texts(&self) -> impl Iterator<Item = (&str, &[u8])> {
         self.sources.iter().map(|source| (&*source.name, &*source.text))

@@ -3,6 +3,7 @@
 //! Invariant: no Monk value leaves this crate, so a host cannot hold one while the collector moves it.
 
 use crate::{Error, Options, SavedProfile};
+use monk_runtime::profiler::Phase;
 use monk_runtime::{Style, Value, Vm};
 use std::path::Path;
 use std::time::Duration;
@@ -64,7 +65,14 @@ impl std::iter::Sum for Stats {
 impl Engine {
     /// An engine that knows the built-ins and nothing else.
     pub fn new(options: Options) -> Self {
-        let mut vm = Vm::new(monk_stdlib::TABLES, options.0);
+        Self::with_compilers(Self::machine(options))
+    }
+
+    pub(crate) fn machine(options: Options) -> Vm {
+        Vm::new(monk_stdlib::TABLES, options.0)
+    }
+
+    pub(crate) fn with_compilers(mut vm: Vm) -> Self {
         monk_jit::install(&mut vm);
         vm.start_guide();
         Self { vm, warnings_given: 0, events: 0 }
@@ -135,6 +143,7 @@ impl Engine {
 
     /// Runs `work` and flushes what it printed, also when it fails.
     pub(crate) fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> monk_runtime::Result<T>) -> Result<T, Error> {
+        let _phase = self.vm.enter_phase(Phase::Rules);
         let (result, flushed) = (work(&mut self.vm), self.vm.flush_output());
         result.and_then(|value| flushed.map(|()| value)).map_err(|error| Error::new(&self.vm, &error))
     }

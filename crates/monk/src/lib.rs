@@ -24,11 +24,13 @@
 mod engine;
 mod error;
 mod options;
+mod profile;
 mod rules;
 mod saved_profile;
 
 pub use engine::{Engine, Stats};
 pub use error::Error;
 pub use options::{Dump, Jit, Options};
+pub use profile::Profile;
 pub use rules::{Outcome, Rules};
 pub use saved_profile::{SavedProfile, SavedProfileError};

@@ -3,6 +3,7 @@
 //! Invariant: an event that fails adds nothing to the output, even if part of its result was sound.
 
 use crate::{Engine, Error};
+use monk_runtime::profiler::Phase;
 use monk_runtime::{Definition, Handle, ListEnd, Value, Vm, codes};
 use std::path::Path;
 
@@ -40,6 +41,7 @@ impl Rules {
         find: impl FnOnce(&Vm) -> monk_runtime::Result<Value>,
     ) -> Result<Self, Error> {
         let entry = engine.run(|vm| {
+            let _phase = vm.enter_phase(Phase::Load);
             vm.load_file(path)?;
             vm.check_profile();
             Ok(vm.keep(find(vm)?))
@@ -61,7 +63,7 @@ impl Rules {
     ///
     /// A result is a string, an event map or a list of them. `#t` passes the event on and `#f` filters it.
     pub fn translate(&mut self, event: &[u8], output: &mut Vec<u8>) -> Result<Outcome, Error> {
-        let start = output.len();
+        let (start, _phase) = (output.len(), self.engine.vm.enter_phase(Phase::Rules));
         self.engine.events += 1;
         match self.call(event, output) {
             Ok(()) if output.len() == start => Ok(Outcome::Filtered),

@@ -233,7 +233,11 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
 
     /// Fails a round of an any-order group. Giving back more members could not mend it.
     fn abandon(&mut self, group: usize) -> Goto {
-        self.trail.truncate(self.registers[group].opened as usize + 1);
+        let members_start = self.registers[group].opened as usize + 1;
+        if self.trail.len() > members_start {
+            self.count_taken_back(group);
+        }
+        self.trail.truncate(members_start);
         Goto::Fail
     }
 
@@ -274,6 +278,9 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
                 return Goto::Done(false);
             }
         }
+        if state.is_taken_back_with(action) {
+            self.count_taken_back(index);
+        }
         self.trail.pop();
         self.at = entry.at;
         self.registers[index].count = entry.count;
@@ -291,6 +298,13 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
                 self.registers[index].opened = entry.link;
                 Goto::Fail
             }
+        }
+    }
+
+    /// The second run over data that does not fit only repeats the first.
+    fn count_taken_back(&mut self, index: usize) {
+        if self.input.matcher().diagnosis.is_none() {
+            self.program.states[index].taken_back.update(|count| count + 1);
         }
     }
 

@@ -68,16 +68,36 @@ struct Emitter<'e, 'f> {
     top: Variable,
     blocks: FxHashMap<Label, Block>,
     pending: Vec<Label>,
+    /// Whether it counts what is taken back.
+    is_profiled: bool,
 }
 
-pub(super) fn emit(builder: &mut FunctionBuilder, program: &Program, delimiters: &Delimiters, frame: Value) {
+pub(super) fn emit(
+    builder: &mut FunctionBuilder,
+    program: &Program,
+    delimiters: &Delimiters,
+    frame: Value,
+    is_profiled: bool,
+) {
     let size = 8 * program.states.len() as u32;
     let registers = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 2));
     let (at, top) = (builder.declare_var(I64), builder.declare_var(I64));
     let (blocks, pending) = Default::default();
     let layout = Layout::new(program, delimiters);
-    let mut this =
-        Emitter { builder, program, delimiters, layout, is_cold: false, frame, registers, at, top, blocks, pending };
+    let mut this = Emitter {
+        builder,
+        program,
+        delimiters,
+        layout,
+        is_cold: false,
+        frame,
+        registers,
+        at,
+        top,
+        blocks,
+        pending,
+        is_profiled,
+    };
 
     let (zero, trail) = (this.constant(0), this.argument(offset_of!(Frame, trail)));
     let start = if program.streamed { this.argument(offset_of!(Frame, start)) } else { zero };
@@ -114,6 +134,12 @@ impl Emitter<'_, '_> {
             Label::Picked(group) => self.picked(group),
             Label::Abandon(group) => {
                 let round = self.round(group);
+                self.count_taken_back(group, |this| {
+                    let (after_open, top) =
+                        (this.builder.ins().iadd_imm_u(round, ENTRY), this.builder.use_var(this.top));
+                    let has_members = this.builder.ins().icmp(UnsignedLessThan, after_open, top);
+                    this.builder.ins().uextend(I64, has_members)
+                });
                 self.builder.def_var(self.top, round);
                 self.goto(Label::Undo(group, Action::Open));
             }
@@ -282,12 +308,24 @@ impl Emitter<'_, '_> {
         self.builder.ins().br_table(code, table);
     }
 
+    fn count_taken_back(&mut self, index: usize, more: impl FnOnce(&mut Self) -> Value) {
+        if self.is_profiled {
+            let counter = self.constant(self.program.states[index].taken_back.as_ptr() as i64);
+            let (count, more) = (self.builder.ins().load(I64, FLAGS, counter, 0), more(self));
+            let count = self.builder.ins().iadd(count, more);
+            self.builder.ins().store(FLAGS, count, counter, 0);
+        }
+    }
+
     /// Takes back the entry that was just popped.
     fn undo(&mut self, index: usize, action: Action) {
         if index == 0 {
             return self.goto(Label::Return(MISMATCH));
         }
         let state = &self.program.states[index];
+        if state.is_taken_back_with(action) {
+            self.count_taken_back(index, |this| this.constant(1));
+        }
         let mut entry = self.builder.use_var(self.top);
         let count = self.builder.ins().uload32(FLAGS, entry, COUNT);
         self.set(index, Register::Count, count);

@@ -9,6 +9,7 @@ use values::{Form, can_move};
 impl Translator<'_, '_> {
     /// `registers` are the closure and the first arguments.
     pub(super) fn translate(&mut self, registers: &[Value]) {
+        self.begin_place(None);
         if self.native.entry == BlockId::ENTRY {
             let parameters = &self.function.block(BlockId::ENTRY).parameters;
             parameters.iter().zip(registers).for_each(|(value, held)| self.define(*value, Held(Form::Tagged, *held)));
@@ -34,12 +35,14 @@ impl Translator<'_, '_> {
             self.begin_block();
             self.instructions();
         }
+        self.end_places();
         self.fill_exits();
     }
 
     fn begin_block(&mut self) {
         let block = self.function.block(self.block);
         self.inst = InstId(block.insts.start);
+        self.begin_place((self.block != BlockId::ENTRY).then_some(self.inst));
         for &parameter in &block.parameters {
             if let Home::Local(_) = self.homes[parameter.index()] {
                 let form = self.form_of(parameter);
@@ -95,6 +98,7 @@ impl Translator<'_, '_> {
 
     fn instructions(&mut self) {
         loop {
+            self.begin_place(Some(self.inst));
             let inst = self.function.inst(self.inst);
             match inst.op {
                 Op::Jump(target) => return self.jump(target, &inst.operands),

@@ -81,7 +81,8 @@ impl Translator<'_, '_> {
         let is_made_here = |value| insts.iter().any(|inst| inst.result == Some(value));
         insts.iter().flat_map(Inst::values).filter(|value| !is_made_here(*value)).for_each(|value| self.spill(value));
         let arguments = [self.address(Rc::as_ptr(self.native)), self.int(self.inst.0.into()), self.int(last.0.into())];
-        let result = self.call_runtime(native::execute as _, &[&arguments[..], &[self.frame]].concat());
+        let execute = if self.vm.profiler().is_some() { native::execute_counted } else { native::execute };
+        let result = self.call_runtime(execute as _, &[&arguments[..], &[self.frame]].concat());
         self.check_result(result)
     }
 

@@ -8,8 +8,9 @@ use crate::Vm;
 use crate::builtin::Builtin;
 use crate::globals::Global;
 use crate::inlining::CallProfile;
+use crate::profiler::PlaceId;
 use monk_ir::*;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 /// A slot of the frame.
@@ -76,6 +77,8 @@ pub(crate) struct Bytecode {
     pub(super) starts: Vec<u32>,
     pub(super) calls: Vec<CallSite>,
     pub(super) call_profiles: Vec<CallProfile>,
+    /// For each instruction, once it has run under the profiler.
+    pub(super) places: OnceCell<Box<[PlaceId]>>,
 }
 
 impl Bytecode {

@@ -87,6 +87,11 @@ impl PathSite {
         }
     }
 
+    /// Whether it has had several shapes or plans, so that it will never have a profile.
+    pub(crate) fn is_polymorphic(&self) -> bool {
+        self.has_varied.get() || self.profiles.borrow().len() > 1
+    }
+
     /// The path, given the values of the literal's variables.
     pub(crate) fn make(&self, vm: &Vm, operand: impl Fn(usize) -> Value) -> Result<Value> {
         let mut event = Value::FALSE;

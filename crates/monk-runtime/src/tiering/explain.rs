@@ -75,9 +75,10 @@ impl Vm {
         self.place(inst.span).map_or(what.clone(), |place| format!("{what} at {place}"))
     }
 
-    /// Tells the journal and the guide of a plan that an event map is made with. `definition` is the value that it came from.
+    /// Tells the journal, the guide and the profiler of the plan of a new event map, and of the value that it came from.
     pub fn note_plan(&self, plan: &Rc<Plan>, definition: Value) {
         self.guide_plan(plan);
+        self.profiler.iter().for_each(|profiler| profiler.note_plan(plan));
         let journal = &self.tiers.journal;
         if !journal.is_open() {
             return;

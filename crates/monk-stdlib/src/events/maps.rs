@@ -5,6 +5,7 @@ use crate::ports::InputPort;
 use crate::scratch::{Str, new_string};
 use monk_event::{DelimiterList, Event, Plan, code};
 use monk_runtime::builtin::{FromArgument, Parameter};
+use monk_runtime::profiler::Phase;
 use monk_runtime::{Error, Result, Value, Vm, builtins, codes};
 use std::cell::RefCell;
 
@@ -83,6 +84,7 @@ pub mod table {
 (open-input-string "X;"))"#, raises = code::MISMATCH),
         example(r#"($event-parse "8" "8")"#, raises = codes::NOT_EVENT))]
     fn parse(vm: &Vm, event: &RefCell<Event>, data: Data) -> Result<()> {
+        let _phase = vm.enter_phase(Phase::Parse);
         match data {
             Data::Text(text) => parse_text(vm, event, text),
             Data::Port(port) => parse_from_port(vm, event, port),

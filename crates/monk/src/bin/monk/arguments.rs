@@ -1,6 +1,7 @@
 //! The command line. The doc comments here are the text of `--help`.
 
 use crate::failure::Failure;
+use crate::profile::Profile;
 use crate::tuning::Tuning;
 use crate::values;
 use clap::builder::{OsStringValueParser, TypedValueParser};
@@ -61,6 +62,11 @@ pub enum Command {
     /// Translate each event of the inputs with a rules file
     #[command(after_help = "Example:\n  monk translate adt.tsc admissions.hl7 -o registry.txt")]
     Translate(Translate),
+    /// Show where rules or a program spend their time, in place of their results
+    #[command(
+        after_help = "Examples:\n  monk profile adt.tsc admissions.hl7 --flamegraph adt.svg\n  monk profile report.monk"
+    )]
+    Profile(Profile),
     /// Run a program
     #[command(after_help = "Example:\n  monk run report.monk")]
     Run {
@@ -98,6 +104,36 @@ pub struct Translate {
     /// Write the results to this file, which appears whole or not at all
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// What follows each result; \n, \r, \t, \\ and \xHH are understood [default: \n, unless the result ends a line]
+    #[arg(long, value_name = "BYTES", allow_hyphen_values = true, value_parser = OsStringValueParser::new().try_map(values::bytes))]
+    pub terminator: Option<Box<[u8]>>,
+    /// Keep the bytes and the error of each failure in this folder
+    #[arg(long, value_name = "DIR")]
+    pub rejects: Option<PathBuf>,
+    /// Run this many workers, each with its own copy of the rules' state; results keep the order of the input
+    #[arg(short, long, value_name = "N", default_value = "1", value_parser = values::jobs, allow_negative_numbers = true)]
+    pub jobs: usize,
+    /// End with counts, rates and what ran in which tier
+    #[arg(long)]
+    pub stats: bool,
+    /// Write the same figures to this file as JSON
+    #[arg(long, value_name = "FILE")]
+    pub stats_json: Option<PathBuf>,
+    #[command(flatten)]
+    pub feed: FeedArguments,
+}
+
+impl Translate {
+    /// A run with one worker, and none of the options that only `translate` has. Its inputs are given apart.
+    pub fn plain(rules: PathBuf, feed: FeedArguments) -> Self {
+        let (inputs, output, terminator, rejects, stats, stats_json) = Default::default();
+        Self { rules, inputs, output, terminator, rejects, jobs: 1, stats, stats_json, feed }
+    }
+}
+
+/// How events are read and given to the rules.
+#[derive(Args)]
+pub struct FeedArguments {
     /// The procedure to call with each event [default: the one named like the file, else the last of one argument]
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
@@ -110,37 +146,31 @@ pub struct Translate {
     /// The character set of the results [default: that of the input, or UTF-8 for UTF-16]
     #[arg(long, value_name = "NAME", value_parser = values::charset)]
     pub output_encoding: Option<Charset>,
-    /// What follows each result; \n, \r, \t, \\ and \xHH are understood [default: \n, unless the result ends a line]
-    #[arg(long, value_name = "BYTES", allow_hyphen_values = true, value_parser = OsStringValueParser::new().try_map(values::bytes))]
-    pub terminator: Option<Box<[u8]>>,
-    /// Keep the bytes and the error of each failure in this folder
-    #[arg(long, value_name = "DIR")]
-    pub rejects: Option<PathBuf>,
     /// Fail an event that loses data in a write or a parse, or writes a delimiter into a node
     #[arg(long)]
-    pub strict: bool,
+    strict: bool,
     /// Stop at the first failure
     #[arg(long)]
     pub fail_fast: bool,
-    /// Run this many workers, each with its own copy of the rules' state; results keep the order of the input
-    #[arg(short, long, value_name = "N", default_value = "1", value_parser = values::jobs, allow_negative_numbers = true)]
-    pub jobs: usize,
     /// Refuse longer events: a number of bytes, or of KiB, MiB or GiB
     #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = values::size)]
     max_event_size: usize,
-    /// End with counts, rates and what ran in which tier
-    #[arg(long)]
-    pub stats: bool,
-    /// Write the same figures to this file as JSON
-    #[arg(long, value_name = "FILE")]
-    pub stats_json: Option<PathBuf>,
     #[command(flatten)]
     pub engine: EngineArguments,
 }
 
-impl Translate {
-    /// How to read each input.
-    pub fn settings(&self) -> Result<Settings, Failure> {
+impl FeedArguments {
+    pub fn options(&self) -> monk::Options {
+        self.engine.options().strict(self.strict)
+    }
+
+    /// Whether an option was given that makes no sense without events.
+    pub fn describes_events(&self) -> bool {
+        self.entry.is_some() || self.encoding.is_some() || !matches!(self.framing, Framing::Auto)
+    }
+
+    /// How to read each input. `gives_pieces` is for keeping rejects.
+    pub fn settings(&self, gives_pieces: bool) -> Result<Settings, Failure> {
         let conflict = match (self.encoding, &self.framing) {
             (Some(charset), framing) if charset.is_utf16() && framing.is_binary() => {
                 "--framing fixed and rdw read bytes, and cannot be used with an --encoding of UTF-16"
@@ -149,7 +179,7 @@ impl Translate {
                 "with this --encoding, the bytes of --framing delimiter: must be ASCII"
             }
             (encoding, framing) => {
-                let (max_event_size, gives_pieces) = (self.max_event_size, self.rejects.is_some());
+                let max_event_size = self.max_event_size;
                 return Ok(Settings { framing: framing.clone(), encoding, max_event_size, gives_pieces });
             }
         };

@@ -51,6 +51,15 @@ impl Input {
         matches!(self, Self::Standard) && io::stdin().is_terminal()
     }
 
+    /// Whether it is a terminal or the null device, say, and not a file or a pipe.
+    pub fn is_device(&self) -> bool {
+        #[cfg(unix)]
+        if let Ok(metadata) = fs::metadata(self.path()) {
+            return std::os::unix::fs::FileTypeExt::is_char_device(&metadata.file_type());
+        }
+        self.is_terminal()
+    }
+
     /// A path that leads to the file, where the system has one.
     pub fn path(&self) -> &Path {
         match self {

@@ -8,6 +8,7 @@ mod console;
 mod failure;
 mod inputs;
 mod output;
+mod profile;
 mod rejects;
 mod stats;
 mod translate;
@@ -24,6 +25,7 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     let result = match Arguments::from_command_line().command {
         Command::Translate(arguments) => translate::run(arguments),
+        Command::Profile(arguments) => profile::run(arguments),
         Command::Run { engine, file, .. } => run_program(&engine, |engine| engine.run_file(&file).map(|()| Vec::new())),
         Command::Eval { engine, forms } => run_program(&engine, |engine| {
             let value = engine.eval(forms.as_encoded_bytes())?;

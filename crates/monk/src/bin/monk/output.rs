@@ -25,6 +25,10 @@ impl Output {
         Self { name: "standard output".to_owned(), sink: Sink::Stream(unbuffered_stdout()) }
     }
 
+    pub fn nowhere() -> Self {
+        Self { name: "nothing".to_owned(), sink: Sink::Stream(Box::new(io::sink())) }
+    }
+
     pub fn file(path: &Path) -> Result<Self, Failure> {
         let name = printable(path);
         let sink = Sink::open(path).map_err(|error| Failure::writing(&name, error))?;

@@ -17,6 +17,12 @@ pub struct Counts {
     pub warnings: u64,
 }
 
+impl Counts {
+    pub fn has_failures(&self) -> bool {
+        self.failed + self.stray_bytes + self.unread_inputs > 0
+    }
+}
+
 pub struct Summary {
     pub counts: Counts,
     pub engine: monk::Stats,

@@ -15,11 +15,12 @@ use crate::failure::Failure;
 use crate::inputs::Input;
 use crate::output::{self, Output};
 use crate::rejects::Rejects;
-use crate::stats::Summary;
+use crate::stats::{Counts, Summary};
 use crew::Crew;
 use feed::Feed;
 use job::Job;
 use monk::{Engine, Rules};
+use monk_wire::Settings;
 use recorder::Recorder;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -35,13 +36,17 @@ enum Workers {
 
 pub fn run(arguments: Translate) -> Result<(), Failure> {
     let (start, arguments) = (Instant::now(), &Arc::new(arguments));
-    let settings = arguments.settings()?;
+    let settings = arguments.feed.settings(arguments.rejects.is_some())?;
     let inputs = Input::list(&arguments.inputs, arguments.rejects.as_deref())?;
     let results_path = arguments.output.as_deref().unwrap_or(Path::new("/dev/stdout"));
     for path in [results_path].into_iter().chain(arguments.stats_json.as_deref()) {
         output::check_is_not_read(
             path,
-            inputs.iter().map(Input::path).chain([&*arguments.rules]).chain(arguments.engine.tuning.profile.as_deref()),
+            inputs
+                .iter()
+                .map(Input::path)
+                .chain([&*arguments.rules])
+                .chain(arguments.feed.engine.tuning.profile.as_deref()),
         )?;
     }
     let (workers, warnings) = if arguments.jobs == 1 {
@@ -55,7 +60,8 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
     let stats_file = arguments.stats_json.as_deref().map(Output::file).transpose()?;
     let rejects = arguments.rejects.as_deref().map(Rejects::open).transpose()?;
 
-    let mut recorder = Recorder::new(arguments, output, rejects, progress(arguments, &inputs), warnings);
+    let mut recorder =
+        Recorder::new(arguments, output, rejects, progress(&inputs, arguments.output.is_none()), warnings);
     let feed = Feed::new(inputs, settings);
     let ending;
     (recorder, ending) = match workers {
@@ -75,7 +81,7 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
         (ending, _) => ending,
     };
 
-    let has_failures = counts.failed + counts.stray_bytes + counts.unread_inputs > 0;
+    let has_failures = counts.has_failures();
     let summary = Summary { counts, engine, elapsed: start.elapsed() };
     if arguments.stats {
         say(summary.text());
@@ -90,15 +96,33 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
     }
 }
 
+/// Takes `inputs` through `rules` and reports as usual, but drops the results.
+pub fn run_dry(
+    arguments: &Translate,
+    rules: &mut Rules,
+    inputs: Vec<Input>,
+    settings: Settings,
+) -> (Counts, Result<(), Failure>) {
+    let (progress, warnings) = (progress(&inputs, false), rules.engine().warning_counts());
+    let mut recorder = Recorder::new(arguments, Output::nowhere(), None, progress, warnings);
+    let ending = Job::new(arguments, 0, rules, &mut recorder).run(Feed::new(inputs, settings));
+    let (_, counts, _) = recorder.finish();
+    let ending = if counts.has_failures() { ending.and(Err(Failure::Reported)) } else { ending };
+    (counts, ending)
+}
+
 /// What the rules display goes to `console`, and so do the warnings of loading.
-fn load(arguments: &Translate, worker: usize, mut console: impl Write + Clone + 'static) -> Result<Rules, Failure> {
+fn load(arguments: &Translate, worker: usize, console: impl Write + Clone + 'static) -> Result<Rules, Failure> {
     // What rules display is a message, and must not land among the results.
     // Rules that read standard input would take bytes from the feed.
-    let options = arguments.engine.options().strict(arguments.strict).input(std::io::empty());
+    let options = arguments.feed.options().input(std::io::empty());
     // All workers compile much the same, so the first speaks for them.
     let options = if worker == 0 { options } else { options.jit_output(io::sink()) };
-    let engine = Engine::new(options.output(console.clone()).error_output(console.clone()));
-    let loaded = match &arguments.entry {
+    load_into(Engine::new(options.output(console.clone()).error_output(console.clone())), arguments, console)
+}
+
+pub fn load_into(engine: Engine, arguments: &Translate, mut console: impl Write) -> Result<Rules, Failure> {
+    let loaded = match &arguments.feed.entry {
         Some(entry) => Rules::load_with_entry(engine, &arguments.rules, entry),
         None => Rules::load(engine, &arguments.rules),
     };
@@ -113,7 +137,7 @@ fn load(arguments: &Translate, worker: usize, mut console: impl Write + Clone + 
 }
 
 /// No bar where results or typing share the terminal: it would be drawn among them.
-fn progress(arguments: &Translate, inputs: &[Input]) -> Option<Progress> {
-    let is_shared = (arguments.output.is_none() && io::stdout().is_terminal()) || inputs.iter().any(Input::is_terminal);
+fn progress(inputs: &[Input], prints_results: bool) -> Option<Progress> {
+    let is_shared = (prints_results && io::stdout().is_terminal()) || inputs.iter().any(Input::is_terminal);
     if is_shared { None } else { Progress::start(|| inputs.iter().map(Input::size).sum()) }
 }

@@ -61,7 +61,7 @@ impl Crew {
 
     /// Waits until the feed has ended or the run has failed.
     pub fn run(self, feed: Feed, recorder: Recorder) -> (Recorder, Result<(), Failure>) {
-        let turns = Arc::new(Turns::new(recorder, self.arguments.jobs, self.arguments.fail_fast));
+        let turns = Arc::new(Turns::new(recorder, self.arguments.jobs, self.arguments.feed.fail_fast));
         self.work.get_or_init(|| Work { feed: Mutex::new((feed, 0)), turns: turns.clone() });
         let ending = self.endings.iter().take(self.arguments.jobs).collect();
         (turns.take_recorder().expect("only this takes it"), ending)

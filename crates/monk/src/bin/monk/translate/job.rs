@@ -39,10 +39,10 @@ impl<'a> Job<'a> {
             warned: rules.engine().warning_counts().iter().map(|(_, count)| *count).collect(),
             rules,
             outlet,
-            encoder: Encoder::new(arguments.output_encoding),
+            encoder: Encoder::new(arguments.feed.output_encoding),
             pending: Vec::new(),
             keeps_rejects: arguments.rejects.is_some(),
-            fails_fast: arguments.fail_fast,
+            fails_fast: arguments.feed.fail_fast,
             tally: Tally::default(),
         }
     }

@@ -77,9 +77,9 @@ impl Recorder {
     ) -> Self {
         Self {
             output,
-            byte_order_mark: arguments.output_encoding.map(Charset::byte_order_mark).unwrap_or_default(),
+            byte_order_mark: arguments.feed.output_encoding.map(Charset::byte_order_mark).unwrap_or_default(),
             rejects,
-            fails_fast: arguments.fail_fast,
+            fails_fast: arguments.feed.fail_fast,
             progress,
             counts: Counts::default(),
             warnings,
