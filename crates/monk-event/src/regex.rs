@@ -1,18 +1,20 @@
 //! Monk's regular expressions, matched against bytes.
 //!
-//! Most patterns in rules and definitions are one literal or one list of bytes.
+//! Most patterns in rules and definitions are one literal, one list of bytes or a row of such.
 //! Those are searched directly: an automaton would cost more to build than a
 //! short run spends matching, and more to enter than a field takes to scan.
 //!
 //! Invariant: every strategy finds the leftmost match and, of those that start
 //! there, the longest, as POSIX does.
 
+mod chain;
 mod parse;
 
 use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use chain::Chain;
 use memchr::memmem;
 use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Anchored, Input, MatchKind, meta};
@@ -30,6 +32,7 @@ enum Strategy {
     Literal(Box<memmem::Finder<'static>>),
     /// Whether each byte is a match.
     OneByte(Box<[bool; 256]>),
+    Chain(Box<Chain>),
     Automaton(Box<Automaton>),
 }
 
@@ -64,6 +67,7 @@ impl Regex {
                 }
                 Strategy::OneByte(members)
             }
+            _ if let Some(chain) = Chain::new(&hir) => Strategy::Chain(chain.into()),
             _ => Strategy::Automaton(Box::new(Automaton::new(hir)?)),
         }))
     }
@@ -71,6 +75,7 @@ impl Regex {
     /// Whether the pattern matches anywhere in `text`.
     pub fn is_match(&self, text: &[u8]) -> bool {
         match &self.0 {
+            Strategy::Chain(chain) => chain.is_match(text),
             Strategy::Automaton(automaton) => automaton.leftmost.is_match(text),
             _ => self.find_at(text, 0).is_some(),
         }
@@ -81,7 +86,7 @@ impl Regex {
         match &self.0 {
             Strategy::Literal(finder) => finder.needle() == text,
             Strategy::OneByte(members) => matches!(text, &[byte] if members[usize::from(byte)]),
-            Strategy::Automaton(automaton) => automaton.longest_end(text, 0) == Some(text.len()),
+            _ => self.match_at_start(text) == Some(text.len()),
         }
     }
 
@@ -90,6 +95,7 @@ impl Regex {
         match &self.0 {
             Strategy::Literal(finder) => text.starts_with(finder.needle()).then_some(finder.needle().len()),
             Strategy::OneByte(members) => members[usize::from(*text.first()?)].then_some(1),
+            Strategy::Chain(chain) => chain.match_at_start(text),
             Strategy::Automaton(automaton) => automaton.longest_end(text, 0),
         }
     }
@@ -101,6 +107,7 @@ impl Regex {
         let (skipped, len) = match &self.0 {
             Strategy::Literal(finder) => (finder.find(rest)?, finder.needle().len()),
             Strategy::OneByte(members) => (rest.iter().position(|&b| members[usize::from(b)])?, 1),
+            Strategy::Chain(chain) => return chain.find_at(text, start),
             Strategy::Automaton(automaton) => return automaton.find_at(text, start),
         };
         Some(start + skipped..start + skipped + len)
@@ -109,6 +116,9 @@ impl Regex {
     /// Appends `text` to `out` with every match replaced, and tells whether there
     /// was one. As in `sed`, an empty match just after another match is none.
     pub fn replace_all(&self, text: &[u8], replacement: &[u8], out: &mut Vec<u8>) -> bool {
+        if let (Strategy::OneByte(members), []) = (&self.0, replacement) {
+            return remove_all(members, text, out);
+        }
         let mut last_end = None;
         let mut start = 0;
         while let Some(found) = self.find_at(text, start) {
@@ -122,6 +132,19 @@ impl Regex {
         out.extend_from_slice(&text[last_end.unwrap_or(0)..]);
         last_end.is_some()
     }
+}
+
+/// [`Regex::replace_all`] for dropping some bytes, without a branch for each.
+fn remove_all(members: &[bool; 256], text: &[u8], out: &mut Vec<u8>) -> bool {
+    let start = out.len();
+    out.resize(start + text.len(), 0);
+    let (room, mut kept) = (&mut out[start..], 0);
+    for &byte in text {
+        room[kept] = byte;
+        kept += usize::from(!members[usize::from(byte)]);
+    }
+    out.truncate(start + kept);
+    kept < text.len()
 }
 
 /// The strings that `pattern` chooses between, in the order written, if it has
@@ -220,6 +243,15 @@ mod tests {
     }
 
     #[test]
+    fn a_list_can_be_dropped() {
+        for (text, expected, changed) in [("(55)5-1.", "=5551", true), ("12", "=12", false), ("", "=", false)] {
+            let mut out = b"=".to_vec();
+            assert_eq!(regex(r"\[^0-9\]").replace_all(text.as_bytes(), b"", &mut out), changed);
+            assert_eq!(out, expected.as_bytes());
+        }
+    }
+
+    #[test]
     fn the_longest_alternative_wins() {
         assert_eq!(marked(r"St\|Street", "Street St"), "# #");
         assert_eq!(regex(r"b\|abc\|ab").find_at(b"xabcabc", 2), Some(2..3));
@@ -236,7 +268,7 @@ mod tests {
 
     #[test]
     fn simple_patterns_build_no_automaton() {
-        for pattern in ["", "OBX", r"\[^0-9\]", r"\.", r"M\|F", r"\(PID\)"] {
+        for pattern in ["", "OBX", r"\[^0-9\]", r"\.", r"M\|F", r"\(PID\)", r"\^0\+", r"\[0-9\]\{3\}-\.\*\$"] {
             assert!(!matches!(regex(pattern).0, Strategy::Automaton(_)), "{pattern}");
         }
     }

@@ -105,6 +105,7 @@ impl Vector<'_> {
 }
 
 /// The size of an object of `words` words after `fixed` ones, if an object can be that large.
+#[inline]
 fn checked_size(fixed: usize, words: usize) -> Result<usize> {
     let size = words.checked_add(fixed).filter(|size| *size <= Header::MAX_WORDS);
     size.ok_or_else(|| Error::new(codes::TOO_LARGE, "the result would be larger than 8 GiB"))
@@ -174,7 +175,7 @@ impl Vm {
     }
 
     /// A string of `length` bytes, all of which `fill` must set.
-    #[inline]
+    #[inline(always)]
     pub fn string_with(&self, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<Value> {
         let words = checked_size(field::BYTES, length.div_ceil(size_of::<Value>()))?;
         let start = self.heap.allocate(words).cast::<u64>();
@@ -195,9 +196,11 @@ impl Vm {
     /// The bytes of a string, as cells through which it can be changed.
     #[inline]
     pub fn string_cells(&self, value: Value) -> Option<&[Cell<u8>]> {
-        let length = self.words(value, Kind::String)?[field::LENGTH].get().bits() as usize;
-        // SAFETY: that many bytes follow the length.
-        Some(unsafe { std::slice::from_raw_parts(value.address().add(field::BYTES).cast(), length) })
+        let (header, start) = (self.header(value)?, value.address());
+        // SAFETY: a string has a length, and that many bytes after it.
+        header.is(Kind::String).then(|| unsafe {
+            std::slice::from_raw_parts(start.add(field::BYTES).cast(), *start.add(field::LENGTH).cast())
+        })
     }
 
     /// The bytes of a string, which must not be changed while they are held. [`Self::to_text`] also reads paths.

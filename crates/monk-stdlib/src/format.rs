@@ -1,11 +1,13 @@
 //! Formats in the manner of C's `printf`.
 //!
-//! A format is read as it is used: its few bytes take less time to read than to find in a cache.
+//! A format is read as it is used: its few bytes take less time to read than to find in a cache. One that is
+//! only a plain directive, as most are, is told in a few comparisons and its digits go straight into place.
 
 mod directive;
 mod number;
 
-use crate::numbers::conversion::truncated;
+use crate::numbers::conversion::{decimal_string, truncated};
+use crate::numbers::decimal::Decimal;
 use crate::scratch::{Str, build_string};
 use crate::time::{NOT_TIME, Time, USUAL_FORMAT};
 use directive::Directive;
@@ -17,7 +19,7 @@ const NOT_NUMERIC: u16 = 137;
 
 /// What a directive prints.
 #[derive(Clone, Copy)]
-pub enum Subject<'a> {
+enum Subject<'a> {
     Text(&'a [u8]),
     Other(Value),
 }
@@ -48,8 +50,30 @@ impl Subject<'_> {
     }
 }
 
+/// All that `format` makes of `subject`, if it is one plain directive and that is a number.
+#[inline(always)]
+fn plainly(vm: &Vm, format: &[u8], subject: Subject) -> Option<Decimal> {
+    let mut rest = format.strip_prefix(b"%")?;
+    let directive = Directive::read_plain(&mut rest).filter(|_| rest.is_empty())?;
+    let number = match subject {
+        Subject::Text(text) => parse_number(text, 10),
+        Subject::Other(value) => vm.as_number(value),
+    };
+    number::plain(&directive, number?)
+}
+
+/// Appends what `format` makes of `text` to `out`.
+pub fn write_formatted_text(vm: &Vm, format: &[u8], text: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    match plainly(vm, format, Subject::Text(text)) {
+        Some(decimal) => decimal.append_to(out),
+        None => write_formatted(vm, format, std::iter::once(Ok(Subject::Text(text))), out)?,
+    }
+    Ok(())
+}
+
 /// Appends `format` to `out`, with its directives filled from `subjects`.
-pub fn write_formatted<'a>(
+#[inline(never)]
+fn write_formatted<'a>(
     vm: &Vm,
     mut format: &[u8],
     mut subjects: impl Iterator<Item = Result<Subject<'a>>>,
@@ -115,6 +139,11 @@ pub mod table {
         example(r#"(format "%99999999999999999999999d" 1)"#, raises = BAD_FORMAT),
         example(r#"(format "100%" 1)"#, raises = BAD_FORMAT))]
     fn format(vm: &Vm, format: &[u8], values: &[Value]) -> Result<Str> {
+        if let [value] = *values
+            && let Some(decimal) = plainly(vm, format, vm.as_string(value).map_or(Subject::Other(value), Subject::Text))
+        {
+            return decimal_string(vm, decimal);
+        }
         let subject = |value: &Value| match vm.as_path(*value) {
             Some(path) if !path.is_complete() => Ok(Subject::Other(*value)),
             _ => Ok(vm.to_text(*value)?.map_or(Subject::Other(*value), Subject::Text)),

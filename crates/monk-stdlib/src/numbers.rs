@@ -4,6 +4,7 @@ pub mod arithmetic;
 pub mod binary;
 pub mod comparison;
 pub mod conversion;
+pub mod decimal;
 pub mod real;
 
 use monk_runtime::{Number, Result, Value, Vm};

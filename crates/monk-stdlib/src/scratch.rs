@@ -32,9 +32,29 @@ pub fn build_string(vm: &Vm, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> 
 /// A result that the compiler may take to be a string.
 pub struct Str(pub Value);
 
-#[inline]
+#[inline(always)]
 pub fn new_string(vm: &Vm, bytes: &[u8]) -> Result<Str> {
-    vm.string(bytes).map(Str)
+    vm.string_with(bytes.len(), |mut room| fill_start(&mut room, bytes)).map(Str)
+}
+
+/// Copies `bytes` to the start of `room`, and leaves it what follows them.
+/// Fields are so short that a call of `memcpy` would cost more than the copying.
+#[inline(always)]
+pub fn fill_start(room: &mut &mut [u8], bytes: &[u8]) {
+    #[inline(always)]
+    fn both_ends<const N: usize>(place: &mut [u8], bytes: &[u8]) {
+        let last = bytes.len() - N;
+        place[..N].copy_from_slice(&bytes[..N]);
+        place[last..][..N].copy_from_slice(&bytes[last..][..N]);
+    }
+    let place = room.split_off_mut(..bytes.len()).expect("the room was measured");
+    match bytes.len() {
+        0 => {}
+        length @ 1..4 => [0, length / 2, length - 1].into_iter().for_each(|index| place[index] = bytes[index]),
+        4..8 => both_ends::<4>(place, bytes),
+        8..=16 => both_ends::<8>(place, bytes),
+        _ => place.copy_from_slice(bytes),
+    }
 }
 
 impl IntoValue for Str {
@@ -43,5 +63,20 @@ impl IntoValue for Str {
     #[inline]
     fn into_value(self, _: &Vm) -> Result<Value> {
         Ok(self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_length_is_copied() {
+        let bytes: Vec<u8> = (1..40).collect();
+        for length in 0..bytes.len() {
+            let mut whole = [0; 40];
+            let mut room = &mut whole[..];
+            super::fill_start(&mut room, &bytes[..length]);
+            assert_eq!(room, &[0; 40][length..]);
+            assert_eq!(whole[..length], bytes[..length]);
+        }
     }
 }

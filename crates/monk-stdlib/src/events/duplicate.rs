@@ -1,7 +1,7 @@
 //! Copying a node leaf by leaf.
 
 use super::nodes::effective;
-use crate::format::{Subject, write_formatted};
+use crate::format::write_formatted_text;
 use crate::scratch::with_buffer;
 use monk_event::{Duplicate, LeafChange};
 use monk_runtime::builtin::{FromArgument, Parameter};
@@ -39,7 +39,7 @@ fn duplicate_with(vm: &Vm, source: Source, destination: Path, format: Option<&[u
     let mut change = |leaf: &[u8], out: &mut Vec<u8>| {
         let leaf = if strips { without_end_spaces(leaf) } else { leaf };
         match format {
-            Some(format) => return write_formatted(vm, format, std::iter::once(Ok(Subject::Text(leaf))), out),
+            Some(format) => return write_formatted_text(vm, format, leaf, out),
             None => out.extend_from_slice(leaf),
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Reading and writing the node at a path.
 
-use crate::format::{Subject, write_formatted};
+use crate::format::write_formatted_text;
 use crate::scratch::{Str, new_string, with_buffer};
 use monk_event::Event;
 use monk_runtime::{Path, Result, Value, Vm, builtins};
@@ -25,7 +25,7 @@ pub fn put(vm: &Vm, text: &[u8], destination: Path, format: Option<&[u8]>) -> Re
     match effective(format) {
         None => destination.write(text),
         Some(format) => with_buffer(vm, |formatted| {
-            write_formatted(vm, format, std::iter::once(Ok(Subject::Text(text))), formatted)?;
+            write_formatted_text(vm, format, text, formatted)?;
             destination.write(formatted)
         }),
     }

@@ -13,7 +13,7 @@ pub struct Directive<'a> {
     /// What stands before a number that is not negative.
     pub plus: Option<u8>,
     pub keeps_point: bool,
-    width: usize,
+    pub width: usize,
     pub precision: Option<usize>,
     pub time_format: Option<&'a [u8]>,
     pub conversion: u8,
@@ -41,6 +41,23 @@ fn read_size(format: &mut &[u8], next_value: &mut impl FnMut() -> Result<i64>) -
 }
 
 impl<'a> Directive<'a> {
+    /// As [`Self::read`], for the few forms that most formats have: `%d`, `%05d`, `%.2f`, `%012.2f` and their like.
+    #[inline(always)]
+    pub fn read_plain(format: &mut &[u8]) -> Option<Self> {
+        let (width, rest) = match **format {
+            [b'0', tens @ b'1'..=b'9', ones @ b'0'..=b'9', ref rest @ ..] => (10 * (tens - b'0') + (ones - b'0'), rest),
+            [b'0', ones @ b'1'..=b'9', ref rest @ ..] => (ones - b'0', rest),
+            ref rest => (0, rest),
+        };
+        let (precision, conversion);
+        (precision, conversion, *format) = match *rest {
+            [b'd', ref rest @ ..] => (None, b'd', rest),
+            [b'.', places @ b'0'..=b'9', b'f', ref rest @ ..] => (Some((places - b'0').into()), b'f', rest),
+            _ => return None,
+        };
+        Some(Directive { pads_with_zeros: true, width: width.into(), precision, conversion, ..Directive::default() })
+    }
+
     /// Takes what follows a percent sign off `format`. `next_value` gives what a `*` stands for.
     #[inline]
     pub fn read(format: &mut &'a [u8], mut next_value: impl FnMut() -> Result<i64>) -> Result<Self> {

@@ -1,7 +1,9 @@
 //! Numbers as a directive prints them.
 
 use super::directive::{Directive, insert};
-use crate::numbers::conversion::write_digits;
+use crate::numbers::conversion::{truncated, write_digits};
+use crate::numbers::decimal::Decimal;
+use monk_runtime::Number;
 use std::io::Write;
 
 const USUAL_PLACES: usize = 6;
@@ -76,22 +78,34 @@ fn write_mantissa(magnitude: f64, places: usize, out: &mut Vec<u8>) -> i32 {
 
 fn write_fixed(magnitude: f64, places: usize, out: &mut Vec<u8>) {
     match scaled(magnitude, places) {
-        Some(digits) => {
-            write_at_least(places + 1, digits, 10, out);
-            insert(out, out.len() - places, b'.', places.min(1));
-        }
+        Some(digits) => Decimal::new(None, digits, 1, places).append_to(out),
         None => write!(out, "{magnitude:.places$}").expect("a vector takes every write"),
     }
 }
 
+/// What a [plain](Directive::read_plain) directive makes of `number`, unless that is very large.
+#[inline(always)]
+pub fn plain(directive: &Directive, number: Number) -> Option<Decimal> {
+    let mut decimal = match (directive.precision, number.to_real()) {
+        (None, _) => Decimal::of(truncated(number).ok()?),
+        (Some(places), real) => {
+            Decimal::new(real.is_sign_negative().then_some(b'-'), scaled(real.abs(), places)?, 1, places)
+        }
+    };
+    decimal.whole += directive.width.saturating_sub(decimal.length());
+    Some(decimal)
+}
+
 /// `magnitude` times ten to the `places`, exactly rounded with ties to even, if integers are wide enough.
 /// That is several times faster than the general method.
+#[inline]
 fn scaled(magnitude: f64, places: usize) -> Option<u64> {
     const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     /// The stored exponent at which the mantissa counts ones.
     const UNIT_EXPONENT: u64 = 1075;
     let bits = magnitude.to_bits();
-    let shift = UNIT_EXPONENT.checked_sub(bits >> FRACTION_BITS).filter(|shift| (1..128).contains(shift))?;
+    // The product is too small for a longer shift to matter: it gives 0, as it must for zero itself.
+    let shift = UNIT_EXPONENT.checked_sub(bits >> FRACTION_BITS).filter(|shift| *shift > 0)?.min(127);
     let mantissa = bits & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
     let product = u128::from(mantissa) * u128::from(10u64.checked_pow(places as u32)?);
     let just_under_half = (1 << (shift - 1)) - 1;
@@ -101,6 +115,38 @@ fn scaled(magnitude: f64, places: usize) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn plain_directives_print_as_any_directive_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..50_000 {
+            let width = if random.bool() { format!("0{}", random.u8(1..100)) } else { String::new() };
+            let format = if random.bool() { format!("{width}d") } else { format!("{width}.{}f", random.u8(..10)) };
+            let int = random.i64(..) >> random.u32(..64);
+            let real = int as f64 * 2f64.powi(random.i32(-80..4));
+            let number = if random.bool() { Number::Int(int) } else { Number::Real(real) };
+            let Some(decimal) = plain(&Directive::read_plain(&mut format.as_bytes()).unwrap(), number) else {
+                continue;
+            };
+            let (mut short, mut any) = (Vec::new(), Vec::new());
+            decimal.append_to(&mut short);
+            match Directive::read(&mut format.as_bytes(), || unreachable!()).unwrap() {
+                directive if directive.conversion == b'f' => write_real(&directive, number.to_real(), &mut any),
+                directive => write_integer(&directive, truncated(number).unwrap(), 10, &mut any),
+            }
+            assert_eq!(short, any, "%{format} of {number:?}");
+        }
+    }
+
+    #[test]
+    fn integers_agree_with_the_standard_library() {
+        let near_powers = (0..19).flat_map(|power| [-1, 0].map(|step| 10i64.pow(power) + step));
+        for int in near_powers.flat_map(|int| [int, -int]).chain([i64::MIN, i64::MAX, 1234567]) {
+            let mut out = Vec::new();
+            Decimal::of(int).append_to(&mut out);
+            assert_eq!(out, int.to_string().as_bytes());
+        }
+    }
 
     #[test]
     fn fixed_notation_agrees_with_the_standard_library() {

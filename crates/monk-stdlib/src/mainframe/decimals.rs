@@ -31,6 +31,16 @@ struct Layout {
 const PACKED: Layout = Layout { name: "packed", text_length: |bytes| 2 * bytes, decode: unpack };
 const ZONED: Layout = Layout { name: "zoned", text_length: |bytes| bytes + 1, decode: unzone };
 
+/// The two digits of each byte, or nulls if it has none.
+const UNPACKED: [[u8; 2]; 256] = {
+    let (mut table, mut number) = ([[0; 2]; 256], 0);
+    while number < 100 {
+        table[(number / 10 * 16 + number % 10) as usize] = [b'0' + number / 10, b'0' + number % 10];
+        number += 1;
+    }
+    table
+};
+
 #[inline]
 fn digit(nibble: u8) -> Option<u8> {
     (nibble < 10).then(|| b'0' + nibble)
@@ -48,8 +58,8 @@ fn sign(nibble: u8) -> Option<u8> {
 #[inline]
 fn unpack(bytes: &[u8], text: &mut [u8]) -> std::result::Result<(), usize> {
     let last = bytes.len() - 1;
-    for (place, (byte, pair)) in bytes.iter().zip(text[1..].chunks_exact_mut(2)).enumerate() {
-        (pair[0], pair[1]) = digit(byte >> 4).zip(digit(byte & 0xF)).ok_or(place)?;
+    for (place, (byte, pair)) in bytes.iter().zip(text[1..].as_chunks_mut().0).enumerate() {
+        *pair = Some(UNPACKED[usize::from(*byte)]).filter(|digits| *digits != [0; 2]).ok_or(place)?;
     }
     (text[0], text[2 * last + 1]) = sign(bytes[last] & 0xF).zip(digit(bytes[last] >> 4)).ok_or(last)?;
     Ok(())

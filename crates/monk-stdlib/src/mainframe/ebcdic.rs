@@ -16,7 +16,7 @@ enum Input<'a> {
 impl<'vm> FromArgument<'vm, '_> for Input<'vm> {
     const PARAMETER: Parameter = Parameter { presence: Presence::Required, usage: Usage::Text };
 
-    #[inline]
+    #[inline(always)]
     fn from_argument(vm: &'vm Vm, arguments: &[Value], position: usize) -> Result<Self> {
         let value = arguments[position];
         let wrong = || vm.bad_argument(codes::NOT_STRING, position, "a string or a character", value);
@@ -49,7 +49,6 @@ struct Options {
 }
 
 impl Options {
-    #[cold]
     fn read(vm: &Vm, options: &[Value]) -> Result<Options> {
         let keyword = options.last().and_then(|last| last.as_keyword());
         if keyword.is_some_and(|name| !vm.name_of(name).eq_ignore_ascii_case(":Full")) {
@@ -70,18 +69,26 @@ impl Options {
 }
 
 #[inline]
+fn look_up(table: &Table, text: &[u8], room: &mut [u8]) {
+    room.iter_mut().zip(text).for_each(|(to, from)| *to = table[usize::from(*from)]);
+}
+
+#[inline(always)]
 fn convert(vm: &Vm, input: Input, options: &[Value], usual: &Table, full: &Table) -> Result<Converted> {
-    let Options { length, fill, is_full } =
-        if options.is_empty() { Options::default() } else { Options::read(vm, options)? };
+    match (input, options) {
+        (Input::Text(text), []) => vm.string_with(text.len(), |room| look_up(usual, text, room)).map(Converted),
+        (input, _) => convert_with(vm, input, Options::read(vm, options)?, usual, full),
+    }
+}
+
+fn convert_with(vm: &Vm, input: Input, options: Options, usual: &Table, full: &Table) -> Result<Converted> {
+    let Options { length, fill, is_full } = options;
     let table = if is_full { full } else { usual };
     Ok(Converted(match input {
         Input::Char(character) => Char::from(table[usize::from(one_byte(0, character)?)]).into(),
         Input::Text(text) => vm.string_with(text.len().max(length), |room| {
-            let (converted, padding) = room.split_at_mut(text.len());
-            converted.iter_mut().zip(text).for_each(|(to, from)| *to = table[usize::from(*from)]);
-            if !padding.is_empty() {
-                padding.fill(table[usize::from(fill)]);
-            }
+            look_up(table, text, room);
+            room[text.len()..].fill(table[usize::from(fill)]);
         })?,
     }))
 }

@@ -1,7 +1,8 @@
 //! Rounding, and numbers to and from text.
 
+use super::decimal::Decimal;
 use crate::checks::must_be;
-use crate::scratch::{Str, build_string, new_string};
+use crate::scratch::{Str, build_string};
 use monk_runtime::Number::{self, Int, Real};
 use monk_runtime::{Error, Result, Unsigned, Value, Vm, builtins, write_real};
 use monk_syntax::parse_number;
@@ -10,7 +11,8 @@ const BAD_RADIX: u16 = 51;
 const TOO_WIDE: u16 = 110;
 
 /// `number` made whole by `round`. It stays a real if no integer is that large.
-fn whole(number: Number, round: fn(f64) -> f64) -> Number {
+#[inline]
+fn whole(number: Number, round: impl Fn(f64) -> f64) -> Number {
     const BEYOND: f64 = -(i64::MIN as f64);
     match number {
         Real(real) if (-BEYOND..BEYOND).contains(&real) => Int(round(real) as i64),
@@ -31,13 +33,19 @@ pub fn truncated(number: Number) -> Result<i64> {
 #[inline]
 pub fn write_digits(magnitude: u64, radix: u32, out: &mut Vec<u8>) {
     if radix == 10 {
-        return out.extend_from_slice(itoa::Buffer::new().format(magnitude).as_bytes());
+        return Decimal::new(None, magnitude, 1, 0).append_to(out);
     }
     let radix = u64::from(radix);
     let places = (0..=magnitude.checked_ilog(radix).unwrap_or(0)).rev();
     out.extend(places.map(|place| b"0123456789abcdef"[(magnitude / radix.pow(place) % radix) as usize]));
 }
 
+#[inline]
+pub fn decimal_string(vm: &Vm, decimal: Decimal) -> Result<Str> {
+    vm.string_with(decimal.length(), |room| decimal.write(room)).map(Str)
+}
+
+#[inline]
 fn checked_radix(radix: Option<i64>) -> Result<u32> {
     match radix.unwrap_or(10) {
         radix @ (2 | 8 | 10 | 16) => Ok(radix as u32),
@@ -109,7 +117,7 @@ pub mod table {
         example("(number->string 5 7)", raises = BAD_RADIX))]
     fn to_string(vm: &Vm, number: Number, radix: Option<i64>) -> Result<Str> {
         match (number, checked_radix(radix)?) {
-            (Int(int), 10) => new_string(vm, itoa::Buffer::new().format(int).as_bytes()),
+            (Int(int), 10) => decimal_string(vm, Decimal::of(int)),
             (Int(int), radix) => build_string(vm, |out| {
                 out.extend((int < 0).then_some(b'-'));
                 write_digits(int.unsigned_abs(), radix, out);

@@ -1,7 +1,7 @@
 //! Making strings, taking them apart and changing them.
 
 use crate::checks::{BAD_INDEX, OUT_OF_BOUNDS, at_index, list_items, must_be, mutable, non_negative};
-use crate::scratch::{Str, build_string, new_string};
+use crate::scratch::{Str, build_string, fill_start, new_string};
 use monk_runtime::builtin::Texts;
 use monk_runtime::{Char, Error, Result, Value, Vm, builtins, codes};
 use std::cell::Cell;
@@ -144,14 +144,25 @@ pub mod table {
 
     /// The texts joined into a new string.
     #[builtin(name = "string-append", example(r#"(string-append "ADT" "^" "" "A04")"#, gives = r#""ADT^A04""#),
+        example(r#"(apply string-append (map number->string '(1 2 3 4 5 6 7 8 9 10)))"#, gives = r#""12345678910""#),
         example(r#"(string-append "bed " 4)"#, raises = codes::NOT_STRING))]
-    fn append(vm: &Vm, texts: Texts) -> Result<Str> {
-        let length = texts.clone().try_fold(0usize, |sum, text| text.map(|text| sum.saturating_add(text.len())))?;
+    fn append(vm: &Vm, mut texts: Texts) -> Result<Str> {
+        /// Nearly every call has no more, and then each argument is looked at once.
+        const FEW: usize = 8;
+        let (mut first, mut count) = ([&[][..]; FEW], 0);
+        while count < FEW
+            && let Some(text) = texts.next()
+        {
+            (first[count], count) = (text?, count + 1);
+        }
+        let mut length = first[..count].iter().map(|text| text.len()).sum::<usize>();
+        if count == FEW {
+            length = texts.clone().try_fold(length, |sum, text| text.map(|text| sum.saturating_add(text.len())))?;
+        }
         let join = |mut room: &mut [u8]| {
-            for text in texts.flatten() {
-                let place;
-                (place, room) = room.split_at_mut(text.len());
-                place.copy_from_slice(text);
+            first[..count].iter().for_each(|text| fill_start(&mut room, text));
+            if count == FEW {
+                texts.flatten().for_each(|text| fill_start(&mut room, text));
             }
         };
         vm.string_with(length, join).map(Str)

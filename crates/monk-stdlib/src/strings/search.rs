@@ -2,29 +2,44 @@
 
 use super::basic::each_byte;
 use crate::checks::list_items;
-use crate::scratch::{Str, new_string};
-use memchr::memmem;
+use crate::scratch::{Str, fill_start, new_string};
+use memchr::{memchr, memmem};
 use monk_runtime::{Result, Value, View, Vm, builtins, codes};
 
-struct ByteSet([bool; 256]);
+/// A bit for each byte.
+#[derive(Default)]
+struct ByteSet([u64; 4]);
 
 impl ByteSet {
     /// The bytes of a second argument that is a character, a string, or a list or vector of characters.
+    #[inline]
     fn new(vm: &Vm, characters: Value) -> Result<ByteSet> {
-        let mut members = [false; 256];
-        let add = |byte: u8| members[usize::from(byte)] = true;
+        let mut set = ByteSet::default();
+        match (vm.as_string(characters), characters.as_char()) {
+            (Some(text), _) => text.iter().for_each(|byte| set.add(*byte)),
+            (_, Some(character)) => character.bytes().for_each(|byte| set.add(byte)),
+            _ => set.add_other(vm, characters)?,
+        }
+        Ok(set)
+    }
+
+    fn add_other(&mut self, vm: &Vm, characters: Value) -> Result<()> {
+        let add = |byte| self.add(byte);
         match (vm.to_text(characters)?, vm.view(characters)) {
             (Some(text), _) => text.iter().copied().for_each(add),
-            (_, View::Char(character)) => character.bytes().for_each(add),
             (_, View::Vector(vector)) => each_byte(vm, vector.iter(), add)?,
             (_, View::Pair(_) | View::Null) => each_byte(vm, list_items(vm, 1, characters)?, add)?,
             _ => return Err(vm.bad_argument(codes::NOT_CHAR, 1, "a character, string, list or vector", characters)),
         }
-        Ok(ByteSet(members))
+        Ok(())
+    }
+
+    fn add(&mut self, byte: u8) {
+        self.0[usize::from(byte / 64)] |= 1 << (byte % 64);
     }
 
     fn has(&self, byte: &u8) -> bool {
-        self.0[usize::from(*byte)]
+        self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
     }
 
     fn trim_start<'a>(&self, text: &'a [u8]) -> &'a [u8] {
@@ -34,6 +49,25 @@ impl ByteSet {
     fn trim_end<'a>(&self, text: &'a [u8]) -> &'a [u8] {
         &text[..text.iter().rposition(|byte| !self.has(byte)).map_or(0, |last| last + 1)]
     }
+}
+
+/// `text` with `new` for the `old_length` bytes at each place that `find` gives.
+#[inline]
+fn replaced(vm: &Vm, text: &[u8], old_length: usize, new: &[u8], find: impl Fn(&[u8]) -> Option<usize>) -> Result<Str> {
+    let after = |text: &[u8]| find(text).map(|found| found + old_length);
+    let count = std::iter::successors(after(text), |&end| Some(end + after(&text[end..])?)).count();
+    let length = (text.len() - count * old_length).saturating_add(count.saturating_mul(new.len()));
+    let fill = |mut room: &mut [u8]| {
+        let mut rest = text;
+        for _ in 0..count {
+            let found = find(rest).expect("it was counted");
+            fill_start(&mut room, &rest[..found]);
+            fill_start(&mut room, new);
+            rest = &rest[found + old_length..];
+        }
+        fill_start(&mut room, rest);
+    };
+    vm.string_with(length, fill).map(Str)
 }
 
 #[builtins]
@@ -46,7 +80,7 @@ pub mod table {
         example(r#"(map substring-index '("^" "~") '("A^B^C" "A"))"#, gives = "(1 #f)")
     )]
     fn index(part: &[u8], text: &[u8]) -> Option<usize> {
-        memmem::find(text, part)
+        if let &[byte] = part { memchr(byte, text) } else { memmem::find(text, part) }
     }
 
     /// Whether `part` stands anywhere in `text`.
@@ -80,27 +114,19 @@ pub mod table {
     #[builtin(
         name = "string-substitute",
         example(r#"(string-substitute "--" "/" "1--2---3")"#, gives = r#""1/2/-3""#),
+        example(r#"(string-substitute "'" "''" "O'Neil's")"#, gives = r#""O''Neil''s""#),
         example(r#"(string-substitute "" "/" "12")"#, gives = r#""12""#)
     )]
     fn substitute(vm: &Vm, old: &[u8], new: &[u8], text: &[u8]) -> Result<Str> {
-        if old.is_empty() {
-            return new_string(vm, text);
-        }
-        let finder = memmem::Finder::new(old);
-        let count = finder.find_iter(text).count();
-        let length = (text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len()));
-        let fill = |room: &mut [u8]| {
-            let (mut read, mut written) = (0, 0);
-            for found in finder.find_iter(text) {
-                for part in [&text[read..found], new] {
-                    room[written..][..part.len()].copy_from_slice(part);
-                    written += part.len();
-                }
-                read = found + old.len();
+        match old {
+            [] => new_string(vm, text),
+            // Preparing a finder takes longer than searching a field.
+            &[byte] => replaced(vm, text, 1, new, |text| memchr(byte, text)),
+            _ => {
+                let finder = memmem::Finder::new(old);
+                replaced(vm, text, old.len(), new, |text| finder.find(text))
             }
-            room[written..].copy_from_slice(&text[read..]);
-        };
-        vm.string_with(length, fill).map(Str)
+        }
     }
 
     /// `text` without any of the `characters` at its start. They are given as one, or in a string, list or vector.

@@ -5,7 +5,7 @@
 
 use super::{is_envelope, is_envelope_in_message, is_separator, is_wrapping, padding, padding_piece};
 use crate::cut::{Content, Step, View};
-use crate::scan::length_before;
+use crate::scan::{Lanes, Stops, length_before};
 
 /// Enough of a line to tell what it is: a name, a separator and three encoding characters.
 const LOOKAHEAD: usize = 7;
@@ -104,7 +104,7 @@ impl Message {
     fn scan(&mut self, View { text, scanned: mut at, ended }: View) -> Step {
         loop {
             if self.position == Position::InLine {
-                at += ordinary_length(&text[at..]);
+                at += length_before(&text[at..], Notable);
                 let Some(&byte) = text.get(at) else { break };
                 at += 1;
                 self.position = self.after(byte);
@@ -159,11 +159,14 @@ impl Message {
     }
 }
 
-/// The length of `text` up to its first control byte, passing over each CR that
-/// is followed by neither padding nor the first letter of a header or envelope line.
-fn ordinary_length(text: &[u8]) -> usize {
-    length_before(text, |byte, next| {
-        let is_notable = (next as i8 <= b' ' as i8) | (next == b'M') | (next | (b'B' ^ b'F') == b'F');
-        (byte < b' ') & ((byte != b'\r') | is_notable)
-    })
+/// Control bytes, but for a CR that is followed by neither padding nor the first letter of a header or envelope line.
+#[derive(Clone, Copy)]
+struct Notable;
+
+impl Stops for Notable {
+    #[inline(always)]
+    fn among<L: Lanes>(self, bytes: L, next: L) -> L {
+        let is_notable = next.is_at_most_or_high(b' ').or(next.is(b'M')).or(next.is(b'B').or(next.is(b'F')));
+        bytes.is_at_most(b' ' - 1).and_not(bytes.is(b'\r').and_not(is_notable))
+    }
 }

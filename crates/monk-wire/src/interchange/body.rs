@@ -9,7 +9,7 @@ use crate::Fault;
 use crate::cut::{Step, View};
 use crate::edits::Edits;
 use crate::form::BYTE_ORDER_MARK;
-use crate::scan::{END_OF_FILE, is_line_break, length_before};
+use crate::scan::{END_OF_FILE, Lanes, Stops, is_line_break, length_before};
 
 pub(super) struct Body {
     standard: Standard,
@@ -59,6 +59,28 @@ enum Progress {
     Interrupted,
 }
 
+/// The bytes in a segment that need a look.
+#[derive(Clone, Copy)]
+struct Notable {
+    /// Only before white space or one of `letters`.
+    terminator: u8,
+    letters: [u8; 2],
+    /// Besides line breaks.
+    always: [u8; 2],
+    header: [u8; 2],
+}
+
+impl Stops for Notable {
+    #[inline(always)]
+    fn among<L: Lanes>(self, bytes: L, next: L) -> L {
+        let Self { terminator, letters, always, header } = self;
+        let is_notable = next.is_at_most_or_high(b' ').or(next.is(letters[0])).or(next.is(letters[1]));
+        let may_be_header = bytes.is(header[0]).and(next.is(header[1]).or(next.is_at_most(b' ' - 1)));
+        let is_special = bytes.is(b'\r').or(bytes.is(b'\n')).or(bytes.is(always[0])).or(bytes.is(always[1]));
+        is_special.or(bytes.is(terminator).and(is_notable)).or(may_be_header)
+    }
+}
+
 impl Body {
     pub fn new(standard: Standard, Header { delimiters, reference, line_feed, .. }: Header) -> Self {
         Self {
@@ -101,23 +123,22 @@ impl Body {
         }
     }
 
-    /// The length of `text` up to the first byte that needs a look.
     #[inline]
-    fn ordinary_length(&self, text: &[u8]) -> usize {
-        let (terminator, in_trailer) = (self.delimiters.terminator.first(), self.in_trailer);
+    fn notable(&self) -> Notable {
+        let terminator = self.delimiters.terminator.first();
         // A CR always needs a look, so it stands in for a byte that this interchange does not have.
         let release = self.delimiters.release.map_or(b'\r', Mark::first);
-        let ([one, other], [first, second]) = (self.letters_of_note(), self.standard.header_letters());
-        length_before(text, |byte, next| {
-            let is_notable = (next as i8 <= b' ' as i8) | (next == one) | (next == other) | in_trailer;
-            let may_be_header = (byte == first) & ((next == second) | (next < b' '));
-            (byte == b'\r') | (byte == b'\n') | (byte == release) | ((byte == terminator) & is_notable) | may_be_header
-        })
+        Notable {
+            terminator,
+            always: [release, if self.in_trailer { terminator } else { b'\r' }],
+            letters: self.letters_of_note(),
+            header: self.standard.header_letters(),
+        }
     }
 
     #[inline]
     fn in_segment(&mut self, view: View, at: &mut usize, edits: &mut Edits) -> Option<Progress> {
-        *at += self.ordinary_length(&view.text[*at..]);
+        *at += length_before(&view.text[*at..], self.notable());
         let byte = *view.text.get(*at)?;
         let Delimiters { release, terminator, .. } = self.delimiters;
         if self.line_feed == LineFeed::Undecided && byte == b'\n' {

@@ -121,8 +121,14 @@ impl Cursor<'_> {
     #[inline(always)]
     pub fn eat_mark(&mut self, mark: Mark) -> bool {
         // Nearly every byte that is asked about is data.
-        let is_data = self.text.get(self.at).is_some_and(|&byte| byte != mark.first() && !is_line_break(byte));
-        !is_data && self.eat_likely_mark(mark)
+        match self.text.get(self.at).copied().filter(|&byte| !is_line_break(byte)) {
+            Some(byte) if byte != mark.first() => false,
+            Some(_) if mark.length == 1 => {
+                self.at += 1;
+                true
+            }
+            _ => self.eat_likely_mark(mark),
+        }
     }
 
     #[inline(never)]

@@ -38,7 +38,10 @@ struct Element {
 
 impl Element {
     fn read(cursor: &mut Cursor, separator: Mark) -> Option<Self> {
-        let mut element = Self { range: cursor.at..cursor.at, length: 0 };
+        let start = cursor.at;
+        let is_data = |byte: &&u8| **byte != separator.first() && !is_line_break(**byte);
+        cursor.at += cursor.text[start..].iter().take(u8::MAX.into()).take_while(is_data).count();
+        let mut element = Self { range: start..cursor.at, length: cursor.at - start };
         while !cursor.eat_mark(separator) {
             cursor.next().filter(|_| element.length < usize::from(u8::MAX))?;
             (element.range.end, element.length) = (cursor.at, element.length + 1);
