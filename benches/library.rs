@@ -18,7 +18,8 @@ const EVENTS: usize = 1500;
 const ROUNDS: usize = 9;
 
 fn main() -> io::Result<()> {
-    SHAPES.iter().filter(|shape| process::is_wanted(shape.name)).try_for_each(measure)
+    let names = process::names();
+    SHAPES.iter().filter(|shape| names.is_empty() || names.iter().any(|name| name == shape.name)).try_for_each(measure)
 }
 
 fn measure(&Shape { name, framing, generate }: &Shape) -> io::Result<()> {
@@ -35,8 +36,8 @@ fn measure(&Shape { name, framing, generate }: &Shape) -> io::Result<()> {
 
     for jit in ["auto", "always"] {
         let load = || {
-            let mut command = process::translate(jit);
-            command.args([RULES, "--framing", framing]).current_dir(&folder).stdin(Stdio::null());
+            let mut command = process::monk("translate", jit);
+            command.args([RULES, "--framing", framing]).current_dir(&folder);
             command
         };
         let monk = || {
@@ -57,16 +58,15 @@ fn measure(&Shape { name, framing, generate }: &Shape) -> io::Result<()> {
 }
 
 fn best_milliseconds(mut command: Command) -> io::Result<u128> {
-    (0..ROUNDS).try_fold(u128::MAX, |best, _| Ok(best.min(process::time(&mut command)?.as_millis())))
+    (0..ROUNDS)
+        .try_fold(u128::MAX, |best, _| Ok(best.min(process::time(std::slice::from_mut(&mut command))?.as_millis())))
 }
 
-/// The most resident memory that `command` has had when it has written `output_length` bytes. Linux tells that only
-/// of a living process, so it is left waiting for standard input.
+/// The most resident memory that `command` has had when it has written `output_length` bytes. To keep it alive, it
+/// is left waiting for standard input.
 fn peak_bytes(mut command: Command, output_length: usize) -> io::Result<u64> {
     let mut child = command.arg("-").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     child.stdout.as_mut().expect("it is piped").read_exact(&mut vec![0; output_length])?;
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id()));
-    child.wait()?;
-    let kibibytes = |line: &str| line.strip_prefix("VmHWM:")?.strip_suffix("kB")?.trim().parse::<u64>().ok();
-    status?.lines().find_map(kibibytes).map(|peak| peak * 1024).ok_or_else(|| io::Error::other("no VmHWM in /proc"))
+    let peak = process::peak_bytes(&child);
+    child.wait().and(peak)
 }

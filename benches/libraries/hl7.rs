@@ -18,7 +18,14 @@ struct Builder {
     dice: Rng,
 }
 
-pub fn job(events: usize, files: fn(&Library) -> Files) -> Job {
+pub struct Templates {
+    pub library: Library,
+    pub messages: Vec<TemplateId>,
+    /// For each message, its last group and the segment that leads that.
+    endings: Vec<[TemplateId; 2]>,
+}
+
+pub fn templates() -> Templates {
     let mut builder = Builder { library: Library::new(DELIMITERS), dice: Rng::with_seed(1) };
     let simple = builder.add(SIMPLE_TYPES, |builder, number| builder.data_type(format!("ST{number}"), 2..6, &[]));
     let types =
@@ -34,9 +41,15 @@ pub fn job(events: usize, files: fn(&Library) -> Files) -> Job {
     let mut library = builder.library;
     let choices = messages.iter().map(|&message| Node::new(library.name(message), "S", "0 1").like(message));
     library.add_root("AN", choices.collect());
+    let ending = |message| [last_group(message), leaders[inner.len() + message % outer.len()]];
+    Templates { library, messages, endings: (0..MESSAGES).map(ending).collect() }
+}
+
+pub fn job(events: usize, files: fn(&Library) -> Files) -> Job {
+    let Templates { library, messages, endings } = templates();
     let choice = |message: usize| {
-        let (name, group) = (library.name(messages[message]).to_owned(), library.name(last_group(message)));
-        let leader = library.name(leaders[inner.len() + message % outer.len()]).to_owned();
+        let name = library.name(messages[message]).to_owned();
+        let [group, leader] = endings[message].map(|template| library.name(template).to_owned());
         let path = format!("{group}[1].{leader}.{leader}-1-field.value.component_2");
         let header = format!("MSH|^~\\&|LAB|GENERAL|HUB|GENERAL|20260112||{name}|1|P|2.5.1");
         let event = move |value: &str| format!("{header}\r{leader}|a^b\r{leader}|c^{value}^d|e\r");

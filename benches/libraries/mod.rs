@@ -2,6 +2,7 @@
 //!
 //! The benchmark measures them and the end-to-end tests check them. The same count of events always gives the same files.
 
+mod editor;
 mod fixed;
 mod hl7;
 mod templates;
@@ -18,10 +19,11 @@ pub struct Shape {
     pub generate: fn(events: usize) -> Job,
 }
 
-pub const SHAPES: [Shape; 3] = [
+pub const SHAPES: [Shape; 4] = [
     Shape { name: "one-file", framing: "hl7", generate: |events| hl7::job(events, Library::in_one_file) },
     Shape { name: "many-files", framing: "hl7", generate: |events| hl7::job(events, Library::in_many_files) },
     Shape { name: "fixed-width", framing: "lines", generate: fixed::job },
+    Shape { name: "editor", framing: "hl7", generate: editor::job },
 ];
 
 /// Each has a name and a text.

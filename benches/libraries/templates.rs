@@ -66,6 +66,11 @@ impl Library {
         &self.templates[template].name
     }
 
+    /// The template that `node` names, or else the node itself.
+    pub fn content<'a>(&'a self, node: &'a Node) -> &'a Node {
+        node.template.map_or(node, |template| &self.templates[template])
+    }
+
     /// The sum of `weight` over a template and all below it, with the templates that it names filled in.
     pub fn total(&self, template: TemplateId, weight: fn(&Node) -> usize) -> usize {
         self.total_below(&self.templates[template], weight)

@@ -1,13 +1,8 @@
 //! Invents admissions and lab results. The same count always gives the same bytes.
 
+use super::dice::{Dice, FAMILY, GIVEN};
 use std::fmt::Write;
-use std::ops::RangeInclusive;
 
-const FAMILY: &str =
-    "Okafor,Lindqvist,Nguyen,O'Brien,Castellanos,Haddad,Kowalczyk,Tanaka,Mbeki,Schneider-Ruiz,Li,Petrov";
-const GIVEN: &str = "Amara,Bjorn,Chen,Dolores,Emeka,Farah,Gustavo,Hana,Ivo,Jun,Katarzyna,Luis";
-const STREETS: &str = "Alder Way,Harbour Road,Old Mill Lane,Station Street,Juniper Court";
-const CITIES: &str = "Fairview^OR,Riverton^WY,Lakeside^CA,Georgetown^TX";
 const DIAGNOSES: [&str; 5] = [
     "I10^Essential hypertension",
     "E11.9^Type 2 diabetes mellitus",
@@ -41,7 +36,7 @@ pub fn lab_results(count: usize) -> Vec<u8> {
 }
 
 fn feed(count: usize, message: fn(&mut Dice, usize, &mut String)) -> Vec<u8> {
-    let (mut dice, mut out) = (Dice(fastrand::Rng::with_seed(1)), String::new());
+    let (mut dice, mut out) = (Dice::seeded(), String::new());
     (1..=count).for_each(|number| message(&mut dice, number, &mut out));
     out.into_bytes()
 }
@@ -97,7 +92,7 @@ fn patient(r: &mut Dice, family: &str, given: &str, zip: &str, out: &mut String)
         kinds.iter().map(|kind| format!("{}^^^STATE&2.16.840.1.113883.4.3&ISO^{kind}", r.digits(9))).collect();
     if r.chance(97) {
         let length = r.number(6..=9);
-        ids.insert(r.0.usize(..=ids.len()), format!("{}^^^GENERAL^MR", r.digits(length)));
+        ids.insert(r.number(0..=ids.len() as u32) as usize, format!("{}^^^GENERAL^MR", r.digits(length)));
     }
     let maiden = r.maybe(|r| format!("~{}^{given}^^^^^M", r.pick(FAMILY)));
     let name = format!("{family}^{given}{}^{}^^^^L{maiden}|{}", r.pick(",, "), r.pick("A,B,C"), r.pick(FAMILY));
@@ -146,54 +141,5 @@ fn lab_result(r: &mut Dice, number: usize, out: &mut String) {
                 segment!(out, "NTE|{note}|L|Specimen slightly hemolyzed \\F\\ repeat if clinically indicated");
             }
         }
-    }
-}
-
-struct Dice(fastrand::Rng);
-
-impl Dice {
-    fn number(&mut self, range: RangeInclusive<u32>) -> u32 {
-        self.0.u32(range)
-    }
-
-    fn chance(&mut self, percent: u32) -> bool {
-        self.number(1..=100) <= percent
-    }
-
-    fn maybe(&mut self, text: impl FnOnce(&mut Self) -> String) -> String {
-        if self.chance(50) { text(self) } else { String::new() }
-    }
-
-    /// One of the comma-separated `choices`.
-    fn pick(&mut self, choices: &'static str) -> &'static str {
-        let choices: Vec<_> = choices.split(',').collect();
-        choices[self.0.usize(..choices.len())]
-    }
-
-    fn sample<T: Copy>(&mut self, items: &[T], count: RangeInclusive<usize>) -> Vec<T> {
-        let mut items = items.to_vec();
-        self.0.shuffle(&mut items);
-        items.truncate(self.0.usize(count));
-        items
-    }
-
-    fn digits(&mut self, count: u32) -> String {
-        (0..count).map(|_| self.0.digit(10)).collect()
-    }
-
-    fn date(&mut self, first_year: u32) -> String {
-        format!("{}{:02}{:02}", self.number(first_year..=2026), self.number(1..=12), self.number(1..=28))
-    }
-
-    fn stamp(&mut self) -> String {
-        format!("{}{:02}{:02}{:02}", self.date(2020), self.number(0..=23), self.number(0..=59), self.number(0..=59))
-    }
-
-    fn doctor(&mut self) -> String {
-        format!("{}^{}^{}^^^DR", self.digits(6), self.pick(FAMILY), self.pick(GIVEN))
-    }
-
-    fn address(&mut self, zip: &str) -> String {
-        format!("{} {}^^{}^{zip}^USA^H", self.number(1..=9999), self.pick(STREETS), self.pick(CITIES))
     }
 }

@@ -3,6 +3,7 @@
 //! Invariant: results go to standard output and messages to standard error. The
 //! status is 0 for success, 1 when a program or an event fails, 2 for wrong usage.
 
+mod allocator;
 mod arguments;
 mod console;
 mod failure;

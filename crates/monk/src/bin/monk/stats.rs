@@ -15,6 +15,8 @@ pub struct Counts {
     pub unread_inputs: u64,
     /// Those of framing. The engine counts its own.
     pub warnings: u64,
+    /// By the threads that ran the rules.
+    pub allocations: u64,
 }
 
 impl Counts {
@@ -39,7 +41,7 @@ impl Summary {
     }
 
     pub fn text(&self) -> String {
-        let Counts { events, failed, filtered, bytes_in, bytes_out, stray_bytes, .. } = self.counts;
+        let Counts { events, failed, filtered, bytes_in, bytes_out, stray_bytes, allocations, .. } = self.counts;
         let monk::Stats { compiled_procedures, deoptimisations, compiled_parsers, collections, .. } = self.engine;
         let monk::Stats { compiled_parses, interpreted_parses, compile_time, .. } = self.engine;
         let (seconds, compiling) = (self.elapsed.as_secs_f64(), compile_time.as_secs_f64() * 1e3);
@@ -52,6 +54,7 @@ impl Summary {
             format!("procedures:  {compiled_procedures} compiled, {deoptimisations} deoptimisations"),
             format!("parsers:     {compiled_parsers} compiled; {compiled_parses} parses native, {interpreted_parses} interpreted"),
             format!("collections: {collections}"),
+format!("allocations: {allocations}"),
         ]
         .join("\n")
     }
@@ -76,6 +79,7 @@ impl Summary {
             "compiled_parses": engine.compiled_parses,
             "interpreted_parses": engine.interpreted_parses,
             "collections": engine.collections,
+            "allocations": counts.allocations,
         });
         format!("{object:#}\n")
     }

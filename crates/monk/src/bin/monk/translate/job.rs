@@ -7,6 +7,7 @@
 
 use super::feed::{Feed, MOST_ITEMS, Remark, Source};
 use super::recorder::{Entry, Outlet, Tally, Warnings};
+use crate::allocator;
 use crate::arguments::Translate;
 use crate::failure::Failure;
 use crate::inputs::Input;
@@ -185,7 +186,8 @@ impl<'a> Job<'a> {
     fn put_tally(&mut self) -> Result<(), Failure> {
         let stats = self.rules.engine().stats();
         let warnings = if stats.warnings > self.warned.iter().sum() { self.new_warnings() } else { Vec::new() };
-        let tally = Tally { warnings, engine: (self.number, stats), ..std::mem::take(&mut self.tally) };
+        let (allocations, engine) = (allocator::take_count(), (self.number, stats));
+        let tally = Tally { allocations, warnings, engine, ..std::mem::take(&mut self.tally) };
         self.outlet.put(Entry::Tally(tally), b"")
     }
 

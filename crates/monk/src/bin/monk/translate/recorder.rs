@@ -42,6 +42,7 @@ pub struct Tally {
     pub events: u64,
     pub filtered: u64,
     pub bytes_in: u64,
+    pub allocations: u64,
     pub warnings: Warnings,
     /// How far the feed has come.
     pub bytes_read: Option<u64>,
@@ -122,10 +123,12 @@ impl Recorder {
         if self.fails_fast { Err(Failure::Reported) } else { Ok(()) }
     }
 
-    fn add(&mut self, Tally { events, filtered, bytes_in, warnings, bytes_read, engine: (job, stats) }: Tally) {
+    fn add(&mut self, tally: Tally) {
+        let Tally { events, filtered, bytes_in, allocations, warnings, bytes_read, engine: (job, stats) } = tally;
         self.counts.events += events;
         self.counts.filtered += filtered;
         self.counts.bytes_in += bytes_in;
+        self.counts.allocations += allocations;
         for (warning, more) in warnings {
             self.count_of(&warning).into_iter().for_each(|count| *count += more);
         }
