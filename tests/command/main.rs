@@ -5,6 +5,7 @@ mod examples;
 mod feeds;
 #[path = "../../benches/libraries/mod.rs"]
 mod generated_libraries;
+mod guided;
 mod inputs;
 mod jobs;
 mod libraries;

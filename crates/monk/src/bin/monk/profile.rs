@@ -1,7 +1,7 @@
 //! `monk profile`: runs rules or a program as usual, and prints where the time went in place of what they give.
 
 use crate::arguments::{FeedArguments, Translate};
-use crate::console::{say, say_warning_counts, say_warnings};
+use crate::console::{printable, say, say_warning_counts, say_warnings};
 use crate::failure::Failure;
 use crate::inputs::Input;
 use crate::output::{self, Output};
@@ -29,6 +29,9 @@ pub struct Profile {
     /// Also draw the call stacks, as an SVG file
     #[arg(long, value_name = "FILE")]
     flamegraph: Option<PathBuf>,
+    /// Also keep what the JIT has learnt, for --profile
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
     #[command(flatten)]
     feed: FeedArguments,
 }
@@ -54,7 +57,7 @@ impl Profile {
 
 pub fn run(arguments: Profile) -> Result<(), Failure> {
     let paths = arguments.inputs();
-    let Profile { file, format, flamegraph, feed, .. } = arguments;
+    let Profile { file, format, flamegraph, save, feed, .. } = arguments;
     let inputs = paths.as_ref().map_or_else(|| Ok(vec![Input::Standard]), |paths| Input::list(paths, None))?;
     for path in [Path::new("/dev/stdout")].into_iter().chain(flamegraph.as_deref()) {
         output::check_is_not_read(
@@ -62,8 +65,15 @@ pub fn run(arguments: Profile) -> Result<(), Failure> {
             inputs.iter().map(Input::path).chain([&*file]).chain(feed.engine.tuning.profile.as_deref()),
         )?;
     }
+    if let Some(path) = &save {
+        output::check_is_not_read(path, inputs.iter().map(Input::path).chain([&*file]))?;
+        if flamegraph.as_ref() == Some(path) {
+            return Err(Failure::Usage("--save and --flamegraph name the same file".to_owned()));
+        }
+    }
+    let saved = save.as_deref().map(Output::file).transpose()?;
     let picture = flamegraph.as_deref().map(Output::file).transpose()?;
-    let options = feed.options().output(io::sink());
+    let options = feed.options().output(io::sink()).record_profile(save.is_some());
     let start = |options| {
         Engine::with_profiler(options).map_err(|error| Failure::System(format!("cannot start the profiler: {error}")))
     };
@@ -88,12 +98,17 @@ pub fn run(arguments: Profile) -> Result<(), Failure> {
         picture.write(profile.flame_graph().as_bytes())?;
         picture.finish()
     });
+    let is_whole = counts.as_ref().map_or(ending.is_ok(), |counts| counts.unread_inputs == 0);
+    let saved = saved.zip(save).map_or(Ok(()), |(mut file, path)| match engine.saved_profile().filter(|_| is_whole) {
+        Some(profile) => file.write(&profile.to_bytes()).and_then(|()| file.finish()),
+        None => Err(Failure::System(format!("{} was not written, as the run was not complete", printable(&path)))),
+    });
     let report = match format {
         Format::Text => text(&profile, counts.as_ref()),
         Format::Json => json(&profile, counts.as_ref()),
     };
     let printed = Output::standard().write(report.as_bytes());
-    drawn.and(ending).and(printed)
+    drawn.and(saved).and(ending).and(printed)
 }
 
 fn text(profile: &monk::Profile, counts: Option<&Counts>) -> String {
