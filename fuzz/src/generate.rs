@@ -58,6 +58,12 @@ fn templates(sort: Sort) -> &'static [&'static str] {
             "(- $N $N $N)",
             "(* $N 0.5)",
             "(- $N)",
+            "(abs $N)",
+            "(max $N $N)",
+            "(min $N $N $N)",
+            "(sqrt $N)",
+            "(modulo $N 4)",
+            "(quotient $N 3)",
             "(quotient $N $N)",
             "(remainder $N $N)",
             "(modulo $N $N)",
@@ -78,6 +84,10 @@ fn templates(sort: Sort) -> &'static [&'static str] {
             "(> $N $N)",
             "(>= $N $N)",
             "(zero? $N)",
+            "(negative? $N)",
+            "(odd? $N)",
+            "(number? $A)",
+            "(char-numeric? (integer->char $N))",
             "(not $A)",
             "(and $B $B)",
             "(or $B $B)",
@@ -113,12 +123,17 @@ fn templates(sort: Sort) -> &'static [&'static str] {
         List => &[
             "(cons (- $N) $L)",
             "(cdr $L)",
+            "(map (if $B - not) $L)",
             "(list (not $A) $A)",
             "`(,(- $N) ,@$L)",
             "(map (lambda (x) (- $N)) '(1 2))",
         ],
         Any => &[
             "(car $L)",
+            "(cadr $L)",
+            "(let ((x $A)) (if (pair? x) (car x) x))",
+            "(for-each (lambda (x) (set-car! cell x)) $L)",
+            "(vector $N $A)",
             "(vector-ref store $I)",
             "(begin (vector-set! store $I $A) (vector-ref store 0))",
             "(set-car! cell $A)",
@@ -252,7 +267,7 @@ impl Generator<'_> {
             let arguments: Vec<String> = sorts.iter().map(|sort| self.expression(*sort, 0)).collect();
             let shown = format!("(show (lambda () (p{number} {})))", arguments.join(" "));
             text +=
-                &if self.below(4) == 0 { format!("(do ((n 0 (+ n 1))) ((= n 14)) {shown})\n") } else { shown + "\n" };
+                &if self.below(8) == 0 { format!("(do ((n 0 (+ n 1))) ((= n 14)) {shown})\n") } else { shown + "\n" };
         }
         self.procedures.push((sorts, result, self.work));
         text

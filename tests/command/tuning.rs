@@ -7,7 +7,7 @@ const PROGRAM: &str = "(define (add a b) (+ a b))
 (define step 1)
 (define (sum count)
   (do ((n 0 (+ n 1)) (total 0 (apply add (list total step)))) ((= n count) total)))
-(define (twice items) (map (lambda (item) (* 2 item)) items))
+(define (twice items) (map (lambda (a b) (+ a b)) items items))
 (sum 30)
 (set! step 0.5)
 (display (twice (list (sum 30))))";

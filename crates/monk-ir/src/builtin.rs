@@ -43,25 +43,45 @@ pub enum Intrinsic {
     Arithmetic(Arithmetic),
     Compare(Comparison),
     CompareChars(Comparison),
-    IsZero,
+    /// Subtraction with one operand.
+    Negate,
+    Abs,
+    /// The first of the numbers that no other stands to in this way.
+    Extreme(Comparison),
+    SquareRoot,
+    CompareWithZero(Comparison),
+    /// Whether the lowest bit of an integer is this one.
+    HasParity(u8),
+    IsNumber,
     Not,
     /// Identity, and equality of numbers of one type.
     Eqv,
+    Equal,
     /// Whether the argument has this type, with no coercion.
     Is(Type),
     Cons,
     List,
     Car,
     Cdr,
+    /// A nest of `car` and `cdr`, by its name, such as `cadr`.
+    Follow(&'static str),
     SetCar,
     SetCdr,
+    Vector,
     VectorLength,
     VectorRef,
     VectorSet,
     StringLength,
     StringRef,
+    StringSet,
     StringEqual,
     CharToInteger,
+    IntegerToChar,
+    /// Whether a character lies in one of these ranges, ends included.
+    CharIn(&'static [(u8, u8)]),
+    /// With one list, the inliner makes a loop of these two.
+    Map,
+    ForEach,
     /// The built-in returns a list of a procedure and its arguments, which is then called in its place.
     Apply,
     /// The text at a path, as a new string.

@@ -156,6 +156,16 @@ pub enum Primitive {
     BeginCatch,
     /// Ends the handling of the first operand. Gives the second, or raises it if it is an exception.
     EndCatch,
+
+    /// The length of the first operand if that is a list and any second a procedure, else `#f`. Only the loops
+    /// that stand for `map` have this and what follows.
+    CountToMap,
+    /// Whether a count is above 0 and the rest of a list is a pair.
+    HasNext,
+    CountDown,
+    Car,
+    Cdr,
+    SetCdr,
 }
 
 impl Operand {
@@ -206,15 +216,30 @@ impl Inst {
         matches!(self.op, Op::Primitive(Primitive::BeginCatch | Primitive::TakeException))
     }
 
+    /// Whether it calls its first operand, which may be inlined.
+    pub fn calls(&self) -> bool {
+        matches!(self.op, Op::Call | Op::TailCall)
+            || matches!(self.intrinsic(), Some(Intrinsic::Map | Intrinsic::ForEach))
+    }
+
     /// The operation that can be done in line here. Those of any arity are known only with two operands.
     pub fn intrinsic(&self) -> Option<Intrinsic> {
         use Intrinsic::*;
         match self.op {
             Op::Primitive(Primitive::Eqv) => Some(Eqv),
             Op::Primitive(Primitive::List) => Some(List),
+            Op::Primitive(Primitive::Equal) => Some(Equal),
+            Op::Primitive(Primitive::Car) => Some(Car),
+            Op::Primitive(Primitive::Cdr) => Some(Cdr),
+            Op::Primitive(Primitive::SetCdr) => Some(SetCdr),
+            Op::Builtin(_, Signature { intrinsic: Some(Arithmetic(crate::Arithmetic::Subtract)), .. })
+                if self.operands.len() == 1 =>
+            {
+                Some(Negate)
+            }
             Op::Builtin(_, signature) => signature.intrinsic.filter(|intrinsic| {
                 self.operands.len() == 2
-                    || !matches!(intrinsic, Arithmetic(_) | Compare(_) | CompareChars(_) | StringEqual)
+                    || !matches!(intrinsic, Arithmetic(_) | Compare(_) | CompareChars(_) | StringEqual | Map | ForEach)
             }),
             _ => None,
         }

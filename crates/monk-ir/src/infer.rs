@@ -114,6 +114,10 @@ impl Types<'_> {
         }
     }
 
+    pub fn of_any(&self, operands: &[Operand]) -> Type {
+        operands.iter().fold(Type::NEVER, |all, operand| all | self.of(*operand))
+    }
+
     pub fn is_reached(&self, block: BlockId) -> bool {
         self.reached[block.index()]
     }
@@ -156,6 +160,12 @@ impl Types<'_> {
                     NumberMode::Generic => generic_arithmetic(operation, operand(0), operand(1)),
                 }
             }
+            (Some(Intrinsic::Negate | Intrinsic::Abs), _) if operand(0) == Type::REAL => Type::REAL,
+            (Some(Intrinsic::Extreme(_)), _) => match self.of_any(&inst.operands) {
+                same @ (Type::FIXNUM | Type::REAL) => same,
+                _ => Type::NUMBER,
+            },
+            (Some(Intrinsic::Vector), _) => Type::VECTOR,
             (Some(Intrinsic::Is(wanted)), _) => operand(0).test_for(wanted),
             (Some(Intrinsic::Not), _) => operand(0).test_for(Type::FALSE),
             (Some(Intrinsic::List), _) if inst.operands.is_empty() => Type::NULL,
@@ -166,6 +176,7 @@ impl Types<'_> {
             (_, Op::Global(name)) => guesses.global(name),
             (_, Op::Primitive(Primitive::Quotes)) if guesses.feedback(id) == Feedback::Nothing => Type::FALSE,
             (_, Op::IsInlined(_)) if guesses.feedback(id) == Feedback::Nothing => Type::TRUE,
+            (_, Op::Primitive(Primitive::CountToMap)) if guesses.feedback(id) == Feedback::Nothing => Type::FIXNUM,
             (_, Op::Primitive(Primitive::IsBound)) if !operand(0).may_be(Type::VOID) => Type::TRUE,
             (_, Op::Primitive(primitive)) => primitive_result(*primitive),
             (_, Op::NewBox) => Type::BOX,
@@ -192,13 +203,15 @@ fn generic_arithmetic(operation: Arithmetic, left: Type, right: Type) -> Type {
 fn primitive_result(primitive: Primitive) -> Type {
     use Primitive::*;
     match primitive {
-        Eqv | Equal | Quotes | IsBound | IsException => Type::BOOL,
+        Eqv | Equal | Quotes | IsBound | IsException | HasNext => Type::BOOL,
+        CountToMap => Type::FIXNUM | Type::FALSE,
+        CountDown => Type::FIXNUM,
         ListToVector => Type::VECTOR,
         ExtraBox => Type::BOX,
         SpellAssignment => Type::PAIR,
         CheckReceiver => Type::PROCEDURE,
         DefineException | CheckException => Type::VOID,
         TakeException | BeginCatch => Type::OTHER,
-        List | Append | EndCatch => Type::ANY,
+        List | Append | EndCatch | Car | Cdr | SetCdr => Type::ANY,
     }
 }

@@ -7,6 +7,7 @@
 
 mod calls;
 mod copy;
+mod map;
 mod policy;
 mod sink;
 
@@ -72,8 +73,9 @@ struct Inliner<P> {
 /// `None` if no call of `root` is worth inlining.
 pub fn inline<'a, P: Profiled<'a>>(root: P) -> Option<Inlined<P>> {
     let plain = root.function();
+    let budget = policy::budget(plain)?;
     let mut inliner = Inliner {
-        budget: policy::budget(plain)?,
+        budget,
         draft: Draft::default(),
         current: BlockId::ENTRY,
         bodies: Vec::new(),
@@ -89,7 +91,7 @@ pub fn inline<'a, P: Profiled<'a>>(root: P) -> Option<Inlined<P>> {
         plain.block(entry).parameters.iter().map(|_| inliner.draft.add_parameter(entry)).collect();
     let mut copying = Copying::new(inliner.add_body(root, None), root, Exit::Return, None);
     inliner.copy_body(&mut copying, &parameters);
-    (inliner.bodies.len() > 1).then(|| inliner.finish(copying))
+    (inliner.budget < budget).then(|| inliner.finish(copying))
 }
 
 impl<'a, P: Profiled<'a>> Inliner<P> {

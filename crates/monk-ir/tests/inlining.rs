@@ -251,6 +251,54 @@ fn tail_calls_of_a_callee_to_itself_are_a_loop_of_what_they_change() {
 }
 
 #[test]
+fn map_is_a_loop_around_its_procedure() {
+    check_ir(
+        "(define (main items k) (map (lambda (x) (+ x k)) items))",
+        expect![[r#"
+        fn main -> any
+        b0(v0: procedure, v1: any, v2: any):
+          v3: bool = is_inlined main
+          branch v3, b1, b9
+        b1:
+          v4: fixnum|false = count_to_map v1
+          branch v4, b2, b9
+        b2:
+          v5: pair = list #f
+          jump b3(v4, v1, v5)
+        b3(v6: fixnum|false, v7: any, v8: pair):
+          v9: bool = has_next v6, v7
+          branch v9, b4, b8
+        b4:
+          v10: any = car v7
+          v11: any = cdr v7
+          v12: bool = is_inlined lambda1
+          branch v12, b5, b6
+        b5:
+          v13: number = builtin + v10, v2  ; in lambda1
+          jump b7(v13)
+        b6 cold:
+          v14: procedure = closure lambda1 v2
+          v15: any = call v14, v10
+          jump b7(v15)
+        b7(v16: any):
+          v17: pair = list v16
+          v18: any = set_cdr v8, v17
+          v19: fixnum = count_down v6
+          jump b3(v19, v11, v17)
+        b8:
+          v20: any = cdr v5
+          jump b10(v20)
+        b9 cold:
+          v21: procedure = closure lambda1 v2
+          v22: any = builtin map v21, v1
+          jump b10(v22)
+        b10(v23: any):
+          return v23
+    "#]],
+    );
+}
+
+#[test]
 fn recursion_is_unrolled_once_and_only_in_its_own_procedure() {
     assert_eq!(bodies("(define (main n) (+ (main n) (main n)))"), ["main", "main"]);
     assert_eq!(bodies("(define (f n) (+ (f n) 1)) (define (main) (f 1))"), [""; 0]);

@@ -8,14 +8,17 @@
 
 mod analysis;
 mod calls;
+mod characters;
 mod control;
 mod exits;
 mod guards;
+mod lists;
 mod numbers;
 mod objects;
 mod operations;
 mod paths;
 mod places;
+mod shortcuts;
 mod stubs;
 mod text;
 mod values;
@@ -104,7 +107,7 @@ impl<'a, 'b> Translator<'a, 'b> {
         let code = native.code();
         Translator {
             blocks: code.function.blocks.iter().map(|_| builder.create_block()).collect(),
-            homes: values::homes(builder, &code.function, analysis),
+            homes: values::homes(builder, vm, &code.function, analysis),
             exits: Exits::new(builder),
             facts: Facts::default(),
             access: PathAccess::default(),
@@ -150,6 +153,11 @@ impl<'a, 'b> Translator<'a, 'b> {
     /// Calls a function of the runtime, with the machine before `arguments`.
     fn call_runtime(&mut self, function: *const (), arguments: &[Value]) -> Value {
         stubs::call_runtime(self.builder, self.vm.registers(), function, arguments)
+    }
+
+    /// As [`Self::call_runtime`], for a call that is seldom made and runs no Monk code. It takes two arguments at most.
+    fn call_rarely(&mut self, function: *const (), arguments: &[Value]) -> Value {
+        stubs::call_rarely(self.builder, self.vm.registers(), self.stubs, function, arguments)
     }
 
     fn is(&mut self, value: Value, bits: u64) -> Value {

@@ -38,6 +38,9 @@ use crate::{Error, Result, Value, Vm, codes};
 pub use convert::{FromArgument, IntoValue, Texts};
 pub use monk_ir::{Arithmetic, Comparison, Intrinsic, Signature, Type};
 
+/// The arguments of one call, of which a few need no allocation.
+pub type Arguments<T = Value> = smallvec::SmallVec<[T; 6]>;
+
 pub struct Builtin {
     pub signature: Signature,
     pub aliases: &'static [&'static str],
@@ -144,7 +147,7 @@ pub fn run_reentrant(
     body: impl FnOnce(&mut Vm, &[Value]) -> Result<Value>,
 ) -> Value {
     // SAFETY: the tier put `count` values there. They are copied, as a collection rewrites the stack.
-    let arguments = unsafe { std::slice::from_raw_parts(first.0, count) }.to_vec();
+    let arguments = Arguments::from_slice(unsafe { std::slice::from_raw_parts(first.0, count) });
     vm.stack.top = first.0.wrapping_add(count);
     body(vm, &arguments).unwrap_or_else(|error| vm.fail(error.by(name)))
 }

@@ -11,13 +11,14 @@ impl Vm {
     #[inline]
     pub fn is_eqv(&self, left: Value, right: Value) -> bool {
         left == right
-            || match (self.as_number(left), self.as_number(right)) {
-                (Some(Number::Int(left)), Some(Number::Int(right))) => left == right,
-                (Some(Number::Real(left)), Some(Number::Real(right))) => {
-                    left == right || left.is_nan() && right.is_nan()
+            || self.header(left).is_some()
+                && match (self.as_number(left), self.as_number(right)) {
+                    (Some(Number::Int(left)), Some(Number::Int(right))) => left == right,
+                    (Some(Number::Real(left)), Some(Number::Real(right))) => {
+                        left == right || left.is_nan() && right.is_nan()
+                    }
+                    _ => false,
                 }
-                _ => false,
-            }
     }
 
     #[inline]

@@ -63,6 +63,15 @@ impl Vm {
         (items.end() == ListEnd::Proper).then_some(all)
     }
 
+    /// See [`monk_ir::Primitive::CountToMap`].
+    #[inline]
+    pub(crate) fn count_to_map(&self, list: Value, procedure: Option<Value>) -> Value {
+        let mut items = self.items(list);
+        let count = items.by_ref().count();
+        let fits = items.end() == ListEnd::Proper && procedure.is_none_or(|procedure| self.is_procedure(procedure));
+        if fits { self.int(count as i64) } else { Value::FALSE }
+    }
+
     pub fn list(&self, items: &[Value]) -> Value {
         self.list_onto(items, Value::NULL)
     }

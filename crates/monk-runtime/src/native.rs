@@ -1,7 +1,8 @@
 //! The contract between the runtime and a code generator.
 //!
 //! A compiled procedure takes its frame, its closure and its first
-//! [`REGISTER_ARGUMENTS`] arguments; any others are already in the frame. It
+//! [`REGISTER_ARGUMENTS`] arguments; any others are already in the frame. Registers
+//! for which there is no argument hold rubbish. It
 //! returns a value or [`FAILED`], and never unwinds. Across a call or a
 //! safepoint it keeps each value that may be on the heap in that value's slot. If it takes
 //! more than [`MACHINE_BYTES_PER_SLOT`], it checks [`Registers::machine_floor`] on entry.
@@ -43,6 +44,8 @@ pub struct Registers {
     /// The span of the running operation, as a word. It is set before anything that can fail or warn.
     pub site: Cell<u64>,
     pub vm: Cell<*mut Vm>,
+    /// A function and its arguments after the machine, for [`Stubs::call_rarely`]. Its result takes the first place.
+    pub rare_call: [Cell<usize>; 3],
 }
 
 /// Code that passes between the two calling conventions.
@@ -54,6 +57,10 @@ pub struct Stubs {
     pub interpret: *const u8,
     /// Calls the value in slot 0 of the frame. In place of a closure it takes the number of arguments.
     pub call_any: *const u8,
+    /// Is tail-called with a frame and the other arguments of [`deoptimise`].
+    pub deoptimise: *const u8,
+    /// Makes the call in [`Registers::rare_call`] and keeps all registers, so that the code around it need not.
+    pub call_rarely: *const u8,
 }
 
 /// # Safety
@@ -131,10 +138,22 @@ pub extern "C" fn deoptimise(vm: &mut Vm, native: &NativeCode, inst: usize, fram
 
 /// Interprets a frame that is ready. It may give [`PENDING`].
 pub extern "C" fn interpret(vm: &mut Vm, frame: Frame) -> Value {
+    clear_unused_registers(frame, frame.procedure().lambda().parameter_count());
     vm.interpret(frame)
 }
 
 /// Starts a call of any value. It may give [`PENDING`].
 pub extern "C" fn prepare_call(vm: &mut Vm, frame: Frame, count: usize) -> Value {
+    clear_unused_registers(frame, count);
     vm.prepare_call(frame, count)
+}
+
+/// The stubs store all registers, and the collector must find only values.
+fn clear_unused_registers(frame: Frame, count: usize) {
+    (count..REGISTER_ARGUMENTS).for_each(|position| frame.set(position + 1, Value::FALSE));
+}
+
+/// It looks at `procedure` only if `count` is 2.
+pub extern "C" fn count_to_map(vm: &mut Vm, list: Value, procedure: Value, count: usize) -> Value {
+    vm.count_to_map(list, (count == 2).then_some(procedure))
 }

@@ -37,7 +37,7 @@ pub mod table {
     }
 
     /// The character with that `code`. Above 255 it takes several bytes, with the highest first.
-    #[builtin(name = "integer->char", example("(integer->char 94)", gives = r"#\^"),
+    #[builtin(name = "integer->char", inline = IntegerToChar, example("(integer->char 94)", gives = r"#\^"),
         example("(integer->char -1)", raises = OUT_OF_BOUNDS))]
     fn from_integer(code: i64) -> Result<Char> {
         u32::try_from(code).map(Char).map_err(|_| must_be(OUT_OF_BOUNDS, 0, format_args!("from 0 to {}", u32::MAX)))
@@ -124,31 +124,36 @@ pub mod table {
     }
 
     /// Whether `character` is a letter.
-    #[builtin(name = "char-alphabetic?", example(r"(map char-alphabetic? '(#\Q #\7 #\xE9))", gives = "(#t #f #f)"))]
+    #[builtin(name = "char-alphabetic?", inline = CharIn(&[(b'A', b'Z'), (b'a', b'z')]),
+        example(r"(map char-alphabetic? '(#\Q #\7 #\xE9))", gives = "(#t #f #f)"))]
     fn is_alphabetic(character: Char) -> bool {
         is_in_class(character, u8::is_ascii_alphabetic)
     }
 
     /// Whether `character` is a decimal digit.
-    #[builtin(name = "char-numeric?", example(r"(map char-numeric? '(#\7 #\-))", gives = "(#t #f)"))]
+    #[builtin(name = "char-numeric?", inline = CharIn(&[(b'0', b'9')]),
+        example(r"(map char-numeric? '(#\7 #\-))", gives = "(#t #f)"))]
     fn is_numeric(character: Char) -> bool {
         is_in_class(character, u8::is_ascii_digit)
     }
 
     /// Whether `character` is a space, a tab, or a break of line or page.
-    #[builtin(name = "char-whitespace?", example(r"(map char-whitespace? '(#\tab #\x0B #\_))", gives = "(#t #t #f)"))]
+    #[builtin(name = "char-whitespace?", inline = CharIn(&[(b'\t', b'\r'), (b' ', b' ')]),
+        example(r"(map char-whitespace? '(#\tab #\x0B #\_))", gives = "(#t #t #f)"))]
     fn is_whitespace(character: Char) -> bool {
         is_in_class(character, |byte| monk_syntax::is_space(*byte))
     }
 
     /// Whether `character` is a capital letter.
-    #[builtin(name = "char-upper-case?", example(r"(map char-upper-case? '(#\Q #\q))", gives = "(#t #f)"))]
+    #[builtin(name = "char-upper-case?", inline = CharIn(&[(b'A', b'Z')]),
+        example(r"(map char-upper-case? '(#\Q #\q))", gives = "(#t #f)"))]
     fn is_upper_case(character: Char) -> bool {
         is_in_class(character, u8::is_ascii_uppercase)
     }
 
     /// Whether `character` is a small letter.
-    #[builtin(name = "char-lower-case?", example(r"(map char-lower-case? '(#\Q #\q))", gives = "(#f #t)"))]
+    #[builtin(name = "char-lower-case?", inline = CharIn(&[(b'a', b'z')]),
+        example(r"(map char-lower-case? '(#\Q #\q))", gives = "(#f #t)"))]
     fn is_lower_case(character: Char) -> bool {
         is_in_class(character, u8::is_ascii_lowercase)
     }

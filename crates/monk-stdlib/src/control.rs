@@ -1,7 +1,8 @@
 //! Calling procedures and evaluating data.
 
 use crate::checks::{NOT_PROCEDURE, list_length, must_be, procedure as checked_procedure};
-use monk_runtime::{Result, Value, Vm, builtins};
+use monk_runtime::builtin::Arguments;
+use monk_runtime::{Result, Root, Value, Vm, builtins};
 
 const UNEQUAL_LENGTHS: u16 = 121;
 
@@ -15,14 +16,14 @@ fn call_across(
 ) -> Result<()> {
     let procedure = vm.root(checked_procedure(vm, 0, procedure)?)?;
     let length = list_length(vm, 1, list)?;
-    let mut rests = vec![vm.root(list)?];
+    let mut rests = Arguments::<Root>::from_slice(&[vm.root(list)?]);
     for (position, other) in (2..).zip(others) {
         if list_length(vm, position, *other)? != length {
             return Err(must_be(UNEQUAL_LENGTHS, position, format_args!("a list of length {length}")));
         }
         rests.push(vm.root(*other)?);
     }
-    let mut arguments = Vec::with_capacity(rests.len());
+    let mut arguments = Arguments::<Value>::new();
     for _ in 0..length {
         arguments.clear();
         for rest in &rests {
@@ -59,7 +60,8 @@ pub mod table {
 
     /// The results of calling `procedure` with the first items of the lists, then with the second, and so on.
     /// The lists must be equally long.
-    #[builtin(name = "map", example("(map (lambda (a b) (cons b a)) '(1 2) '(x y))", gives = "((x . 1) (y . 2))"),
+    #[builtin(name = "map", inline = Map,
+        example("(map (lambda (a b) (cons b a)) '(1 2) '(x y))", gives = "((x . 1) (y . 2))"),
         example("(map cons '(1) '())", raises = UNEQUAL_LENGTHS))]
     fn map(vm: &mut Vm, procedure: Value, list: Value, others: &[Value]) -> Result<Value> {
         let (first, last) = (vm.root(Value::NULL)?, vm.root(Value::NULL)?);
@@ -76,7 +78,7 @@ pub mod table {
 
     /// As `map`, but only for the effects of `procedure`.
     #[builtin(
-        name = "for-each",
+        name = "for-each", inline = ForEach,
         example("(for-each (lambda (a b) (display (list a b))) '(1 2) '(x y))", prints = "(1 x)(2 y)")
     )]
     fn for_each(vm: &mut Vm, procedure: Value, list: Value, others: &[Value]) -> Result<()> {

@@ -27,7 +27,7 @@ pub mod table {
 
     /// Whether the two have the same type and contents, at every depth. A procedure equals nothing.
     #[builtin(
-        name = "equal?",
+        name = "equal?", inline = Equal,
         example(r#"(equal? '(1 #("x")) (list 1 (vector "x")))"#, gives = "#t"),
         example("(equal? '(1) '(1.0))", gives = "#f")
     )]

@@ -14,7 +14,8 @@ pub mod table {
     }
 
     /// The first part of `pair`, which for a list is its first item.
-    #[builtin(name = "car", inline = Car, example("(car '(pid pv1))", gives = "pid"), example("(car 'pid)", raises = 48))]
+    #[builtin(name = "car", inline = Car,
+        example("(car '(pid pv1))", gives = "pid"), example("(car 'pid)", raises = 48))]
     fn car(pair: Pair) -> Value {
         pair.car()
     }
@@ -35,7 +36,8 @@ pub mod table {
     }
 
     /// Makes `object` the second part of `pair`, and gives `object`.
-    #[builtin(name = "set-cdr!", inline = SetCdr, example("(let ((p (cons 1 2))) (set-cdr! p '(7)) p)", gives = "(1 7)"))]
+    #[builtin(name = "set-cdr!", inline = SetCdr,
+        example("(let ((p (cons 1 2))) (set-cdr! p '(7)) p)", gives = "(1 7)"))]
     fn set_cdr(vm: &Vm, pair: Pair, object: Value) -> Result<Value> {
         mutable(vm, pair.value)?;
         pair.set_cdr(vm, object);
@@ -71,7 +73,8 @@ macro_rules! nested_accessors {
             use super::*;
             $(
                 /// Takes `car` for each `a` in its name and `cdr` for each `d`, from the right.
-                #[builtin(name = $name, example(concat!("(", $name, " '", $sample, ")"), gives = "it"),
+                #[builtin(name = $name, inline = Follow($name),
+                    example(concat!("(", $name, " '", $sample, ")"), gives = "it"),
                     example(concat!("(", $name, " '(1 . 2))"), raises = codes::NOT_PAIR))]
                 fn $function(vm: &Vm, pair: Value) -> Result<Value> {
                     follow(vm, $name, pair)

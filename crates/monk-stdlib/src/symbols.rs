@@ -25,7 +25,8 @@ pub mod table {
     use super::*;
 
     /// Whether `object` is a symbol.
-    #[builtin(name = "symbol?", inline = Is(Type::SYMBOL), example(r#"(map symbol? '(pid "pid" :pid))"#, gives = "(#t #f #f)"))]
+    #[builtin(name = "symbol?", inline = Is(Type::SYMBOL),
+        example(r#"(map symbol? '(pid "pid" :pid))"#, gives = "(#t #f #f)"))]
     fn is_symbol(object: Value) -> bool {
         object.as_symbol().is_some()
     }

@@ -9,7 +9,7 @@ pub mod table {
     use super::*;
 
     /// A new vector of the objects.
-    #[builtin(name = "vector", example("(vector 1 (+ 1 1) '(3))", gives = "#(1 2 (3))"))]
+    #[builtin(name = "vector", inline = Vector, example("(vector 1 (+ 1 1) '(3))", gives = "#(1 2 (3))"))]
     fn vector(vm: &Vm, objects: &[Value]) -> Result<Value> {
         vm.vector(objects.iter().copied())
     }

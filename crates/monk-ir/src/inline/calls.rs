@@ -42,23 +42,26 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
     /// The value of a call. `None` if it has gone straight to the branch on it, which ends the block.
     pub(super) fn call(&mut self, body: &mut Copying<P>, id: InstId, operands: Vec<Operand>) -> Option<Operand> {
         let (function, original) = (body.source.function(), body.original(id));
-        let Some(callee) = self.choose(original, &operands) else {
-            return Some(self.emit(original, Op::Call, operands));
-        };
         let (result, next) = (function.inst(id).result, function.inst(InstId(id.0 + 1)));
         let uses = || function.insts.iter().flat_map(Inst::values).filter(|value| Some(*value) == result).count();
         if let Op::Branch(then, otherwise) = next.op
             && next.operands[0].value() == result
             && uses() == 1
+            && let Some(callee) = self.choose(original, &operands)
         {
             let exit = Exit::Test(self.target(body, then), self.target(body, otherwise));
             self.inline_call(original, callee, operands, exit);
             return None;
         }
+        Some(self.call_for_value(original, operands))
+    }
+
+    pub(super) fn call_for_value(&mut self, original: Original, operands: Vec<Operand>) -> Operand {
+        let Some(callee) = self.choose(original, &operands) else { return self.emit(original, Op::Call, operands) };
         let after = self.new_block(false);
         self.inline_call(original, callee, operands, Exit::Value(after));
         self.current = after;
-        Some(self.draft.add_parameter(after))
+        self.draft.add_parameter(after)
     }
 
     pub(super) fn tail_call(&mut self, body: &Copying<P>, id: InstId, operands: Vec<Operand>) {

@@ -82,6 +82,9 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
                     Some(result) => result,
                     None => return,
                 },
+                _ if inst.calls() && self.chooses_loop(original) => {
+                    self.map(original, inst, [operands[0], operands[1]])
+                }
                 _ => self.operation(body, id, operands),
             };
             inst.result.into_iter().for_each(|value| body.values[value.index()] = Some(result));

@@ -8,6 +8,8 @@ use calls::calls_to_itself;
 
 /// The size of a call, which inlining saves.
 const CALL: usize = 4;
+/// The size of the loop that stands for `map`.
+const MAP: usize = 12;
 /// Callees up to this size are inlined wherever they are known.
 const TINY: usize = 8;
 /// Callees up to this size are inlined at hot calls.
@@ -25,6 +27,7 @@ fn size_of_inst(inst: &Inst) -> usize {
         Op::Jump(_) | Op::Branch(..) | Op::Return | Op::Capture(_) | Op::Global(_) => 0,
         Op::Primitive(Primitive::Quotes) => 0,
         Op::Call | Op::TailCall => CALL,
+        _ if inst.calls() => MAP,
         Op::Path(_) => 8,
         _ if inst.intrinsic().is_some() => 1,
         _ => 2,
@@ -42,7 +45,7 @@ fn size_of(function: &Function) -> Option<usize> {
 }
 
 pub(super) fn budget(root: &Function) -> Option<usize> {
-    let calls = root.insts.iter().any(|inst| matches!(inst.op, Op::Call | Op::TailCall));
+    let calls = root.insts.iter().any(Inst::calls);
     size_of(root).filter(|_| calls).map(|size| GROWTH + size / 2)
 }
 
@@ -77,6 +80,13 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         }
         self.budget = self.budget.checked_sub(size.saturating_sub(CALL).max(1))?;
         Some(callee)
+    }
+
+    /// Whether to make a loop of a `map`, whose size is then taken from the budget.
+    pub(super) fn chooses_loop(&mut self, map: Original) -> bool {
+        let is_chosen = self.budget >= MAP && self.sources[map.body.index()].is_hot(map.inst);
+        self.budget -= if is_chosen { MAP } else { 0 };
+        is_chosen
     }
 
     /// Recursion is unrolled once, in its own procedure. A callee that is given a new closure, as an iterator is

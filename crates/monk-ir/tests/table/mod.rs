@@ -15,7 +15,8 @@ const fn builtin(name: &'static str, result: Type, intrinsic: Intrinsic) -> Sign
     }
 }
 
-static TABLE: [Signature; 5] = [
+static TABLE: [Signature; 6] = [
+    builtin("map", Type::ANY, Intrinsic::Map),
     builtin("+", Type::NUMBER, Intrinsic::Arithmetic(Arithmetic::Add)),
     builtin("<", Type::BOOL, Intrinsic::Compare(Comparison::Less)),
     builtin("not", Type::BOOL, Intrinsic::Not),

@@ -21,7 +21,12 @@ pub struct Analysis<'a> {
     pub crowded: ValueSet,
     /// Values that exist on entry to a loop, but that the loops around it define again.
     pub redefined: ValueSet,
+    /// Values that are read from globals, and can be read again at each use.
+    pub fixed: ValueSet,
+    /// Values that are live while a global can be redefined.
+    crosses_redefinitions: ValueSet,
     is_loop_header: Vec<bool>,
+    predecessors: Vec<u32>,
 }
 
 struct Profile<'a>(&'a Vm, &'a NativeCode);
@@ -54,7 +59,10 @@ impl<'a> Analysis<'a> {
             crosses_calls: empty.clone(),
             reloaded: empty.clone(),
             crowded: empty.clone(),
+            fixed: empty.clone(),
+            crosses_redefinitions: empty.clone(),
             redefined: empty,
+            predecessors: vec![0; function.blocks.len()],
             is_loop_header: vec![false; function.blocks.len()],
             types,
             function,
@@ -68,6 +76,15 @@ impl<'a> Analysis<'a> {
                 if block == native.entry || values::can_move(analysis.types.of(Operand::Value(value))) {
                     analysis.reloaded.insert(value);
                 }
+            }
+        }
+        for inst in &function.insts {
+            if let (Op::Global(name), Some(result)) = (&inst.op, inst.result)
+                && let Some(value) = vm.cell(name).constant()
+                && !(value.is_on_heap() && analysis.crosses_redefinitions.contains(result))
+                && native.known.iter().all(|(known, _)| *known != result)
+            {
+                analysis.fixed.insert(result);
             }
         }
         analysis
@@ -88,6 +105,10 @@ impl<'a> Analysis<'a> {
             inst.result.into_iter().for_each(|result| self.definitions[result.index()] = Some(id));
             inst.values().for_each(|value| self.uses[value.index()] += 1);
             inst.op.targets().for_each(|target| self.is_loop_header[target.index()] |= target <= block);
+            inst.op.targets().for_each(|target| self.predecessors[target.index()] += 1);
+            if is_reached && operations::may_redefine(inst) {
+                self.crosses_redefinitions.add_all(live);
+            }
             if live.count() > MOST_IN_REGISTERS {
                 self.crowded.add_all(live);
             }
@@ -102,6 +123,10 @@ impl<'a> Analysis<'a> {
         let mut live = self.live_after[id.index()].clone();
         self.function.inst(id).step_back(&mut live);
         live
+    }
+
+    pub fn has_one_predecessor(&self, block: BlockId) -> bool {
+        self.predecessors[block.index()] == 1
     }
 
     pub fn is_loop_header(&self, block: BlockId) -> bool {

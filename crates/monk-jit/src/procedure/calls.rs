@@ -91,8 +91,7 @@ impl<'a> Translator<'a, '_> {
         for (slot, value) in values.iter().enumerate().skip(1 + REGISTER_ARGUMENTS) {
             self.store(*value, frame, slot as i32 * WORD);
         }
-        let filler = self.int(0);
-        values.resize(1 + REGISTER_ARGUMENTS, filler);
+        values.truncate(1 + REGISTER_ARGUMENTS);
         let entry = match self.direct_callee(&inst.operands) {
             Some(procedure) => {
                 let procedure = self.address(procedure);
@@ -137,7 +136,7 @@ impl<'a> Translator<'a, '_> {
     pub(super) fn call(&mut self, inst: &Inst) -> Held {
         let frame = self.frame_above();
         let (entry, parameters) = self.prepare_call(inst, frame);
-        let signature = stubs::import_procedure_signature(self.builder);
+        let signature = stubs::import_tail_signature(self.builder, &parameters);
         let call = self.builder.ins().call_indirect(signature, entry, &parameters);
         self.check_result(self.builder.inst_results(call)[0])
     }
@@ -148,8 +147,7 @@ impl<'a> Translator<'a, '_> {
             return self.jump(BlockId::ENTRY, &inst.operands);
         }
         let (entry, parameters) = self.prepare_call(inst, self.frame);
-        let signature = stubs::import_procedure_signature(self.builder);
-        self.builder.ins().return_call_indirect(signature, entry, &parameters);
+        stubs::tail_call(self.builder, entry, &parameters);
     }
 
     pub(super) fn call_builtin(&mut self, inst: &Inst, id: BuiltinId, arguments: &[Value]) -> Held {

@@ -87,7 +87,7 @@ impl Translator<'_, '_> {
         self.rarely(is_due, |this| {
             values.iter().for_each(|value| this.spill(*value));
             let code = this.address(this.code);
-            let outcome = this.call_runtime(function, &[code, this.frame]);
+            let outcome = this.call_rarely(function, &[code, this.frame]);
             if this.block == BlockId::ENTRY {
                 let has_failed = this.is(outcome, native::FAILED);
                 this.leave_if(has_failed, this.exits.failed);
@@ -141,6 +141,7 @@ impl Translator<'_, '_> {
     fn branch(&mut self, test: Operand, then: BlockId, otherwise: BlockId) {
         match [then, otherwise].map(|block| self.analysis.types.is_reached(block)) {
             [true, true] => {
+                self.learn_from_test(test, then);
                 let truth = self.truth(test);
                 self.builder.ins().brif(truth, self.blocks[then.index()], &[], self.blocks[otherwise.index()], &[]);
             }

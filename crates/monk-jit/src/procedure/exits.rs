@@ -59,6 +59,19 @@ impl Translator<'_, '_> {
 
     /// Does the common case of the instructions up to `last` in line, and any other through the runtime.
     pub(super) fn with_detour(&mut self, last: InstId, usual: impl FnOnce(&mut Self, Block) -> Held) -> Held {
+        self.with_other_way(last, usual, |this| {
+            this.access.end_in_slow_path(this.builder);
+            this.execute(last)
+        })
+    }
+
+    /// The result of `last`, from `usual` or else from `other`.
+    pub(super) fn with_other_way(
+        &mut self,
+        last: InstId,
+        usual: impl FnOnce(&mut Self, Block) -> Held,
+        other: impl FnOnce(&mut Self) -> Held,
+    ) -> Held {
         let form = self.function.inst(last).result.map_or(Form::Tagged, |result| self.form_of(result));
         let usual = |this: &mut Self, miss| {
             this.facts.are_provisional = true;
@@ -66,13 +79,12 @@ impl Translator<'_, '_> {
             this.facts.are_provisional = false;
             this.convert(held, form)
         };
-        let detour = |this: &mut Self| {
-            this.access.end_in_slow_path(this.builder);
-            let held = this.execute(last);
+        let other = |this: &mut Self| {
+            let held = other(this);
             this.convert(held, form)
         };
         let miss = self.cold_block();
-        Held(form, self.either(miss, usual, detour))
+        Held(form, self.either(miss, usual, other))
     }
 
     /// Has the runtime run the instructions from the current one to `last`, none of which can collect.
@@ -97,8 +109,8 @@ impl Translator<'_, '_> {
         }
         self.enter(resume);
         let code = self.address(Rc::as_ptr(self.native));
-        let result = self.call_runtime(native::deoptimise as _, &[code, at, self.frame]);
-        stubs::return_or_call_pending(self.builder, self.frame, result);
+        let stub = self.address(self.stubs.deoptimise);
+        stubs::tail_call(self.builder, stub, &[self.frame, code, at]);
 
         self.enter(self.exits.failed);
         let failed = self.int(native::FAILED);

@@ -65,6 +65,21 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// Notes what holds in the block that a branch leads to when `test` is true.
+    pub(super) fn learn_from_test(&mut self, test: Operand, then: BlockId) {
+        let Some(inst) = self.analysis.definition(test).filter(|_| self.analysis.has_one_predecessor(then)) else {
+            return;
+        };
+        let (operand, known) = match (inst.intrinsic(), &inst.op) {
+            (Some(Intrinsic::Is(wanted)), _) => (inst.operands[0], wanted),
+            (_, Op::Primitive(monk_ir::Primitive::HasNext)) => (inst.operands[1], Type::PAIR),
+            _ => return,
+        };
+        if let Some(subject) = self.subject(operand) {
+            self.facts.found.entry(subject).or_default().push((then, Fact::Is(known)));
+        }
+    }
+
     pub(super) fn facts_of(&self, operand: Operand) -> impl Iterator<Item = Fact> {
         let found = self.subject(operand).and_then(|subject| self.facts.found.get(&subject));
         found
@@ -104,7 +119,7 @@ impl Translator<'_, '_> {
         self.facts_of(operand).fold(self.analysis.types.of(operand), narrow)
     }
 
-    fn has_bits(&mut self, value: Value, mask: u64, bits: u64) -> Value {
+    pub(super) fn has_bits(&mut self, value: Value, mask: u64, bits: u64) -> Value {
         let masked = self.builder.ins().band_imm_u(value, mask as i64);
         self.is(masked, bits)
     }
@@ -115,6 +130,10 @@ impl Translator<'_, '_> {
 
     pub(super) fn is_object(&mut self, value: Value) -> Value {
         self.has_bits(value, tag::MASK, tag::OBJECT)
+    }
+
+    pub(super) fn is_pair(&mut self, value: Value) -> Value {
+        self.has_bits(value, tag::PAIR_MASK, tag::PAIR)
     }
 
     pub(super) fn is_mutable_pair(&mut self, value: Value) -> Value {
@@ -152,7 +171,7 @@ impl Translator<'_, '_> {
     pub(super) fn has_type(&mut self, value: Value, wanted: Type) -> Option<Value> {
         Some(match wanted {
             Type::FIXNUM => self.is_fixnum(value),
-            Type::PAIR => self.has_bits(value, tag::PAIR_MASK, tag::PAIR),
+            Type::PAIR => self.is_pair(value),
             Type::CHAR => self.has_bits(value, 0xFF, tag::CHAR.into()),
             Type::SYMBOL => self.has_bits(value, 0xFF, tag::SYMBOL.into()),
             Type::BOOL => self.has_bits(value, !(Monk::TRUE.bits() ^ Monk::FALSE.bits()), Monk::FALSE.bits()),

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::condcodes::FloatCC;
 use monk_ir::{Arithmetic, Comparison, NumberMode};
 use values::Form;
 
-fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+pub fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
     match comparison {
         Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
         Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
@@ -55,15 +55,12 @@ impl Translator<'_, '_> {
         Held(Form::Flag, self.builder.ins().icmp(conditions(comparison).0, left, right))
     }
 
-    pub(super) fn is_zero(&mut self, number: Operand) -> Held {
-        self.guess(|this, miss| {
-            let number = this.require(number, Type::FIXNUM, miss);
-            Held(Form::Flag, this.is(number, 0))
-        })
-    }
-
     fn fixnum_arithmetic(&mut self, operation: Arithmetic, operands: [Operand; 2], miss: Block) -> Held {
         let [left, right] = operands.map(|operand| self.require(operand, Type::FIXNUM, miss));
+        let constant = self.constant(operands[1]).and_then(Monk::as_fixnum);
+        if let Some(result) = constant.and_then(|constant| self.by_constant(operation, left, constant, miss)) {
+            return Held(Form::Tagged, result);
+        }
         if !matches!(operation, Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply) {
             // A tagged divisor is even, so it is never the -1 that would trap.
             self.leave_unless(right, miss);
@@ -88,6 +85,30 @@ impl Translator<'_, '_> {
         };
         self.leave_if(has_overflowed, miss);
         Held(Form::Tagged, result)
+    }
+
+    /// The cases in which a constant operand makes the check for overflow cheaper, or needless.
+    fn by_constant(&mut self, operation: Arithmetic, left: Value, constant: i64, miss: Block) -> Option<Value> {
+        match operation {
+            Arithmetic::Add | Arithmetic::Subtract => {
+                // Cranelift cannot branch on the overflow flag, but it fuses a comparison with its branch.
+                let step = if operation == Arithmetic::Add { constant } else { -constant }.checked_mul(2)?;
+                let sum = self.builder.ins().iadd_imm_s(left, step);
+                let backwards = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+                let has_wrapped = self.builder.ins().icmp(backwards, sum, left);
+                self.leave_if(has_wrapped, miss);
+                Some(sum)
+            }
+            Arithmetic::Quotient if constant > 0 => {
+                let divisor = self.int(constant as u64 * 2);
+                let quotient = self.builder.ins().sdiv(left, divisor);
+                Some(self.fixnum(quotient).1)
+            }
+            Arithmetic::Modulo if constant > 0 && constant.count_ones() == 1 => {
+                Some(self.builder.ins().band_imm_s(left, constant * 2 - 1))
+            }
+            _ => None,
+        }
     }
 
     /// The remainder with the sign of the divisor.
@@ -125,7 +146,7 @@ impl Translator<'_, '_> {
         Held(Form::Real, result)
     }
 
-    fn widen_to_real(&mut self, operand: Operand, miss: Block) -> Value {
+    pub(super) fn widen_to_real(&mut self, operand: Operand, miss: Block) -> Value {
         let known = self.type_of(operand);
         if known == Type::REAL {
             return self.fetch(operand, Form::Real);

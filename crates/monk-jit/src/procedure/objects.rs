@@ -1,4 +1,4 @@
-//! Allocation, and access to pairs and vectors.
+//! Allocation, and the write barrier, and access to vectors.
 
 use super::*;
 use values::Form;
@@ -29,7 +29,7 @@ impl Translator<'_, '_> {
         let (full, bytes) = (self.cold_block(), self.int(words as u64 * WORD as u64));
         let elsewhere = |this: &mut Self| {
             let words = this.int(words as u64);
-            this.call_runtime(native::allocate as _, &[words])
+            this.call_rarely(native::allocate as _, &[words])
         };
         self.either(full, |this, full| this.bump(bytes, full), elsewhere)
     }
@@ -70,27 +70,43 @@ impl Translator<'_, '_> {
     /// Stores `operand` in an object that may be old, and gives it tagged.
     pub(super) fn store_with_barrier(&mut self, base: Value, offset: i32, operand: Operand) -> Value {
         let value = self.tagged(operand);
-        self.store(value, base, offset);
         if !self.type_of(operand).is(Type::IMMEDIATE) {
-            let slot = self.builder.ins().iadd_imm_s(base, i64::from(offset));
-            let [is_young, is_in_young] = [value, slot].map(|address| self.is_young(address));
-            let crosses = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, is_young, is_in_young);
-            self.rarely(crosses, |this| _ = this.call_runtime(native::remember as _, &[slot]));
+            self.write_barrier(base, offset, value);
         }
+        self.store(value, base, offset);
         value
     }
 
-    pub(super) fn pair_field(&mut self, pair: Operand, field: i32, miss: Block) -> Held {
-        let pair = self.require(pair, Type::PAIR, miss);
-        let start = self.builder.ins().band_imm_s(pair, !tag::MASK as i64);
-        Held(Form::Tagged, self.load(start, field * WORD))
+    /// Remembers an old slot that is to get a young value. One that holds a young object is remembered already.
+    fn write_barrier(&mut self, base: Value, offset: i32, value: Value) {
+        let (done, remember) = (self.builder.create_block(), self.cold_block());
+        let is_young = self.is_young(value);
+        self.leave_unless(is_young, done);
+        let slot = self.builder.ins().iadd_imm_s(base, i64::from(offset));
+        let is_in_young = self.is_young(slot);
+        self.leave_if(is_in_young, done);
+        let earlier = self.load(base, offset);
+        let was_young = self.is_young(earlier);
+        self.leave_unless(was_young, remember);
+        self.leave_unless_on_heap(earlier, remember);
+        self.builder.ins().jump(done, &[]);
+
+        self.enter(remember);
+        self.call_rarely(native::remember as _, &[slot]);
+        self.builder.ins().jump(done, &[]);
+        self.enter(done);
     }
 
-    pub(super) fn set_pair_field(&mut self, pair: Operand, field: i32, value: Operand, miss: Block) -> Held {
-        let pair = self.tagged(pair);
-        let is_mutable = self.is_mutable_pair(pair);
-        self.leave_unless(is_mutable, miss);
-        Held(Form::Tagged, self.store_with_barrier(pair, field * WORD - tag::PAIR as i32, value))
+    fn leave_unless_on_heap(&mut self, value: Value, target: Block) {
+        let is_fixnum = self.is_fixnum(value);
+        self.leave_if(is_fixnum, target);
+        let is_immediate = self.has_bits(value, tag::MASK, tag::IMMEDIATE);
+        self.leave_if(is_immediate, target);
+    }
+
+    pub(super) fn new_vector(&mut self, items: &[Operand]) -> Held {
+        let items = self.all_tagged(items);
+        Held(Form::Tagged, self.new_object(Header::new(Kind::Vector, 0, field::ITEMS + items.len()), &items))
     }
 
     fn item_count(&mut self, vector: Value) -> Value {

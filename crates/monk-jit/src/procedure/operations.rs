@@ -5,7 +5,7 @@ use monk_ir::Primitive;
 use values::Form;
 
 /// Whether compiled code may have been withdrawn by the time that `inst` is done.
-fn may_redefine(inst: &Inst) -> bool {
+pub(super) fn may_redefine(inst: &Inst) -> bool {
     match inst.op {
         Op::Call | Op::SetGlobal(_) | Op::DefineGlobal(_) | Op::UndefineGlobal(_) => true,
         Op::Primitive(primitive) => primitive == Primitive::DefineException,
@@ -41,6 +41,10 @@ impl Translator<'_, '_> {
                 Held(Form::Tagged, self.load_field(closure, field::CAPTURES + *index as usize))
             }
             Op::IsInlined(body) => self.is_inlined(*body, operands.first().copied()),
+            Op::Global(name) if inst.result.is_some_and(|result| self.analysis.fixed.contains(result)) => {
+                self.vm.cell(name).add_dependent(self.native);
+                return None;
+            }
             Op::Global(name) => self.global(name),
             Op::SetGlobal(name) => self.set_global(name, operands[0]),
             Op::NewBox => {
@@ -78,7 +82,12 @@ impl Translator<'_, '_> {
                 let value = self.tagged(operands[0]);
                 Held(Form::Flag, self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Monk::UNBOUND.bits() as i64))
             }
-            Op::Primitive(Primitive::Equal) if self.is_string_literal(operands[1]) => self.equal_to_string(operands),
+            Op::Primitive(Primitive::CountToMap) => self.count_to_map(operands),
+            Op::Primitive(Primitive::HasNext) => self.has_next(operands[0], operands[1]),
+            Op::Primitive(Primitive::CountDown) => {
+                let count = self.tagged(operands[0]);
+                Held(Form::Tagged, self.builder.ins().iadd_imm_s(count, -2))
+            }
             _ => self.execute(self.inst),
         })
     }
@@ -89,12 +98,12 @@ impl Translator<'_, '_> {
             (Intrinsic::CompareChars(comparison), &[left, right]) => {
                 self.guess(|this, miss| this.compare_tagged(comparison, Type::CHAR, [left, right], miss))
             }
-            (Intrinsic::IsZero, &[number]) => self.is_zero(number),
             (Intrinsic::Not, &[value]) => {
                 let truth = self.truth(value);
                 Held(Form::Flag, self.is(truth, 0))
             }
             (Intrinsic::Eqv, &[left, right]) => self.eqv(left, right),
+            (Intrinsic::Equal, &[_, right]) if self.is_case_of_strings(right) => self.equal_to_string(operands),
             (Intrinsic::Is(wanted), &[operand]) => {
                 let value = self.tagged(operand);
                 Held(Form::Flag, self.has_type(value, wanted)?)
@@ -103,8 +112,10 @@ impl Translator<'_, '_> {
             (Intrinsic::List, items) => self.list_onto(items, None),
             (Intrinsic::Car, &[pair]) => self.guess(|this, miss| this.pair_field(pair, 0, miss)),
             (Intrinsic::Cdr, &[pair]) => self.guess(|this, miss| this.pair_field(pair, 1, miss)),
+            (Intrinsic::Follow(name), &[pair]) => self.guess(|this, miss| this.follow(name, pair, miss)),
             (Intrinsic::SetCar, &[pair, value]) => self.guess(|this, miss| this.set_pair_field(pair, 0, value, miss)),
             (Intrinsic::SetCdr, &[pair, value]) => self.guess(|this, miss| this.set_pair_field(pair, 1, value, miss)),
+            (Intrinsic::Vector, [_, ..]) => self.new_vector(operands),
             (Intrinsic::VectorLength, &[vector]) => self.guess(|this, miss| this.vector_length(vector, miss)),
             (Intrinsic::VectorRef, &[vector, index]) => self.guess(|this, miss| this.vector_ref(vector, index, miss)),
             (Intrinsic::VectorSet, &[vector, index, value]) => {
@@ -116,13 +127,22 @@ impl Translator<'_, '_> {
                 let [left, right] = [left, right].map(|operand| this.string_text(operand, miss));
                 this.texts_equal(left, right)
             }),
+            (Intrinsic::StringSet, &[string, index, character]) => {
+                self.guess(|this, miss| this.string_set(string, index, character, miss))
+            }
             (Intrinsic::CharToInteger, &[character]) => self.guess(|this, miss| {
-                let character = this.require(character, Type::CHAR, miss);
-                let code = this.builder.ins().ushr_imm_u(character, i64::from(tag::PAYLOAD_SHIFT));
+                let code = this.code_of(character, miss);
                 this.fixnum(code)
             }),
-            _ => return None,
+            (Intrinsic::IntegerToChar, &[code]) => self.guess(|this, miss| this.integer_to_char(code, miss)),
+            (Intrinsic::CharIn(ranges), &[character]) => self.guess(|this, miss| this.char_in(ranges, character, miss)),
+            _ => return self.shortcut(intrinsic, operands),
         })
+    }
+
+    /// Whether this is a test of `case-equal` for a string, whose key is all but sure to be one too.
+    fn is_case_of_strings(&self, label: Operand) -> bool {
+        matches!(self.function.inst(self.inst).op, Op::Primitive(_)) && self.is_string_literal(label)
     }
 
     fn global(&mut self, name: &str) -> Held {
@@ -171,7 +191,7 @@ impl Translator<'_, '_> {
         if !may_be_copies {
             return Held(Form::Flag, identical(self).2);
         }
-        self.with_detour(self.inst, |this, miss| {
+        self.or_in_full(|this, miss| {
             let (left, right, same) = identical(this);
             let [left, right] = [left, right].map(|value| this.is_object(value));
             let both = this.builder.ins().band(left, right);

@@ -12,11 +12,42 @@ use native::{Frame, Procedure, REGISTER_ARGUMENTS, Subject};
 
 /// The frame, the closure and the first arguments.
 pub fn procedure_signature() -> Signature {
-    Signature { call_conv: CallConv::Tail, ..c_signature(&[I64; 2 + REGISTER_ARGUMENTS], &[I64]) }
+    tail_signature(2 + REGISTER_ARGUMENTS)
 }
 
-pub fn import_procedure_signature(builder: &mut FunctionBuilder) -> SigRef {
-    crate::memory::import_signature(builder, procedure_signature())
+fn tail_signature(parameters: usize) -> Signature {
+    Signature { call_conv: CallConv::Tail, ..c_signature(&[I64; 2 + REGISTER_ARGUMENTS][..parameters], &[I64]) }
+}
+
+/// All parameters are in registers, so a caller leaves out those that its callee will not look at.
+pub fn import_tail_signature(builder: &mut FunctionBuilder, parameters: &[Value]) -> SigRef {
+    crate::memory::import_signature(builder, tail_signature(parameters.len()))
+}
+
+pub fn tail_call(builder: &mut FunctionBuilder, entry: Value, parameters: &[Value]) {
+    let signature = import_tail_signature(builder, parameters);
+    builder.ins().return_call_indirect(signature, entry, parameters);
+}
+
+fn preserving_signature() -> Signature {
+    Signature::new(CallConv::PreserveAll)
+}
+
+/// An ordinary call, even in a cold block, makes Cranelift spill reals and save registers on the hot path.
+pub fn call_rarely(
+    builder: &mut FunctionBuilder,
+    registers: &Registers,
+    stubs: &Stubs,
+    function: *const (),
+    arguments: &[Value],
+) -> Value {
+    assert!(arguments.len() < registers.rare_call.len());
+    let [call, function, stub] = [registers.rare_call.as_ptr() as i64, function as i64, stubs.call_rarely as i64]
+        .map(|address| builder.ins().iconst(I64, address));
+    store_from(builder, call, 0, &[&[function], arguments].concat());
+    let signature = crate::memory::import_signature(builder, preserving_signature());
+    builder.ins().call_indirect(signature, stub, &[]);
+    builder.ins().load(I64, TRUSTED, call, 0)
 }
 
 pub fn call_runtime(
@@ -25,9 +56,13 @@ pub fn call_runtime(
     function: *const (),
     arguments: &[Value],
 ) -> Value {
-    let address = builder.ins().iconst(I64, registers.vm.as_ptr() as i64);
-    let vm = builder.ins().load(I64, TRUSTED, address, 0);
+    let vm = load_machine(builder, registers);
     call_c(builder, function, &[&[vm], arguments].concat(), I64)
+}
+
+fn load_machine(builder: &mut FunctionBuilder, registers: &Registers) -> Value {
+    let address = builder.ins().iconst(I64, std::ptr::from_ref(registers) as i64);
+    builder.ins().load(I64, TRUSTED, address, offset_of!(Registers, vm) as i32)
 }
 
 /// The address to call for `closure`.
@@ -49,7 +84,7 @@ fn store_from(builder: &mut FunctionBuilder, frame: Value, first_slot: i32, valu
 }
 
 /// Ends a function with what the runtime gave for `frame`.
-pub fn return_or_call_pending(builder: &mut FunctionBuilder, frame: Value, result: Value) {
+fn return_or_call_pending(builder: &mut FunctionBuilder, frame: Value, result: Value) {
     let pending = builder.create_block();
     let is_pending = builder.ins().icmp_imm_s(IntCC::Equal, result, native::PENDING as i64);
     crate::blocks::leave_if(builder, is_pending, pending);
@@ -57,8 +92,8 @@ pub fn return_or_call_pending(builder: &mut FunctionBuilder, frame: Value, resul
 
     crate::blocks::enter(builder, pending);
     let parameters = parameters_in(builder, frame);
-    let (signature, entry) = (import_procedure_signature(builder), entry_of(builder, parameters[1]));
-    builder.ins().return_call_indirect(signature, entry, &parameters);
+    let entry = entry_of(builder, parameters[1]);
+    tail_call(builder, entry, &parameters);
 }
 
 pub fn compile(memory: &CodeMemory, registers: &Registers) -> Result<Stubs, CompileError> {
@@ -66,7 +101,8 @@ pub fn compile(memory: &CodeMemory, registers: &Registers) -> Result<Stubs, Comp
         || Subject::stub("enter"),
         c_signature(&[I64, I64], &[I64]),
         |builder, own| {
-            let (signature, parameters) = (import_procedure_signature(builder), parameters_in(builder, own[1]));
+            let parameters = parameters_in(builder, own[1]);
+            let signature = import_tail_signature(builder, &parameters);
             let call = builder.ins().call_indirect(signature, own[0], &parameters);
             let result = builder.inst_results(call)[0];
             builder.ins().return_(&[result]);
@@ -90,10 +126,38 @@ pub fn compile(memory: &CodeMemory, registers: &Registers) -> Result<Stubs, Comp
             return_or_call_pending(builder, own[0], result);
         },
     )?;
+    let deoptimise = memory.compile(
+        || Subject::stub("deoptimise"),
+        procedure_signature(),
+        |builder, own| {
+            let result = call_runtime(builder, registers, native::deoptimise as _, &[own[1], own[2], own[0]]);
+            return_or_call_pending(builder, own[0], result);
+        },
+    )?;
+    let call_rarely = memory.compile(
+        || Subject::stub("call rarely"),
+        preserving_signature(),
+        |builder, _| {
+            let call = builder.ins().iconst(I64, registers.rare_call.as_ptr() as i64);
+            let [function, first, second] = [0, 1, 2].map(|word| builder.ins().load(I64, TRUSTED, call, word * WORD));
+            let (vm, signature) =
+                (load_machine(builder, registers), builder.import_signature(c_signature(&[I64; 3], &[I64])));
+            let made = builder.ins().call_indirect(signature, function, &[vm, first, second]);
+            let result = builder.inst_results(made)[0];
+            store_from(builder, call, 0, &[result]);
+            builder.ins().return_(&[]);
+        },
+    )?;
     // SAFETY: `enter` was compiled above with this signature.
     let enter =
         unsafe { std::mem::transmute::<*const u8, unsafe extern "C" fn(*const u8, Frame) -> Monk>(enter.address) };
-    Ok(Stubs { enter, interpret: interpret.address, call_any: call_any.address })
+    Ok(Stubs {
+        enter,
+        interpret: interpret.address,
+        call_any: call_any.address,
+        deoptimise: deoptimise.address,
+        call_rarely: call_rarely.address,
+    })
 }
 
 /// An entry to `code` that goes on at `address` only if the machine stack has room.
@@ -112,8 +176,8 @@ pub fn compile_stack_check(
             let (is_full, full) =
                 (builder.ins().icmp(IntCC::UnsignedLessThan, position, floor), crate::blocks::cold_block(builder));
             crate::blocks::leave_if(builder, is_full, full);
-            let (signature, entry) = (import_procedure_signature(builder), builder.ins().iconst(I64, address as i64));
-            builder.ins().return_call_indirect(signature, entry, own);
+            let entry = builder.ins().iconst(I64, address as i64);
+            tail_call(builder, entry, own);
 
             crate::blocks::enter(builder, full);
             let code = builder.ins().iconst(I64, std::ptr::from_ref(code) as i64);

@@ -21,6 +21,8 @@ pub enum Home {
     Slot,
     /// Fetched from the closure at each use, which costs no more than a slot and needs no store.
     Captured(u32),
+    /// The value of a constant global and the address of its cell, likewise.
+    Fixed(Monk, *const Monk),
     Variable(Variable),
     /// Defined once, so it needs no variable. Cranelift keeps a table of all blocks for each of those.
     Local(Option<Value>),
@@ -49,11 +51,15 @@ pub fn can_move(known: Type) -> bool {
     Form::of(known) == Form::Tagged && !known.is(Type::IMMEDIATE)
 }
 
-pub fn homes(builder: &mut FunctionBuilder, function: &Function, analysis: &Analysis) -> Vec<Home> {
+pub fn homes(builder: &mut FunctionBuilder, vm: &Vm, function: &Function, analysis: &Analysis) -> Vec<Home> {
     let home = |value: ValueId| {
         let known = analysis.types.of(Operand::Value(value));
         match analysis.origin(Operand::Value(value)) {
             Some(Op::Capture(index)) => Home::Captured(*index),
+            Some(Op::Global(name)) if analysis.fixed.contains(value) => {
+                let cell = vm.cell(name);
+                Home::Fixed(cell.constant().expect("only constants are fixed"), cell.value_address())
+            }
             _ if value == ValueId::CLOSURE || can_move(known) && analysis.crosses_calls.contains(value) => Home::Slot,
             _ if analysis.crowded.contains(value) => Home::Slot,
             _ if analysis.reloaded.contains(value) => {
@@ -120,6 +126,7 @@ impl Translator<'_, '_> {
                     let closure = self.load(self.frame, 0);
                     Held(Form::Tagged, self.load_field(closure, field::CAPTURES + index as usize))
                 }
+                Home::Fixed(value, address) => self.fixed(value, address, wanted),
                 Home::Variable(variable) => Held(self.form_of(value), self.builder.use_var(variable)),
                 Home::Local(local) => Held(self.form_of(value), local.expect("a definition comes before its uses")),
             },
@@ -168,7 +175,7 @@ impl Translator<'_, '_> {
         let converted = self.convert(held, form);
         match &mut self.homes[value.index()] {
             Home::Slot => self.store(converted, self.frame, self.slot_offset(value)),
-            Home::Captured(_) => {}
+            Home::Captured(_) | Home::Fixed(..) => {}
             Home::Variable(variable) => self.builder.def_var(*variable, converted),
             Home::Local(local) => *local = Some(converted),
         }

@@ -183,7 +183,7 @@ impl Encoder<'_> {
         use Instruction as I;
         let to = inst.result.map_or(0, |result| self.slots.of(result));
         let [first, second] = [0, 1].map(|index| inst.operands.get(index).map_or(Source(0), |o| self.source(*o)));
-        if self.notes_callees && matches!(inst.op, Op::Call | Op::TailCall) {
+        if self.notes_callees && inst.calls() {
             self.push(I::NoteCallee(first, self.bytecode.call_profiles.len() as u32));
             self.bytecode.call_profiles.push(CallProfile::default());
         }

@@ -21,9 +21,13 @@ impl Vm {
         })
     }
 
-    fn lay_out(&mut self, frame: Frame, procedure: Value, arguments: &[Value]) -> Result<()> {
+    fn reserve_call(&mut self, frame: Frame, count: usize) -> Result<()> {
         // One more slot, for an empty list of remaining arguments.
-        self.stack.reserve(frame.above(arguments.len() + 2).0)?;
+        self.stack.reserve(frame.above(count + 2).0)
+    }
+
+    fn lay_out(&mut self, frame: Frame, procedure: Value, arguments: &[Value]) -> Result<()> {
+        self.reserve_call(frame, arguments.len())?;
         frame.set(0, procedure);
         arguments.iter().enumerate().for_each(|(position, argument)| frame.set(position + 1, *argument));
         Ok(())
@@ -41,13 +45,19 @@ impl Vm {
             else {
                 return result;
             };
-            let (procedure, arguments): (_, Vec<_>) = (call.car(), self.items(call.cdr()).collect());
-            count = arguments.len();
-            if let Err(error) = self.lay_out(frame, procedure, &arguments) {
+            count = self.items(call.cdr()).count();
+            if let Err(error) = self.spread(frame, call.value, count) {
                 return self.fail(error);
             }
         }
         self.gather_arguments(frame, count).map_or_else(|error| self.fail(error), |()| Value::PENDING)
+    }
+
+    /// Lays out a call from a list of a procedure and `count` arguments.
+    fn spread(&mut self, frame: Frame, call: Value, count: usize) -> Result<()> {
+        self.reserve_call(frame, count)?;
+        self.items(call).enumerate().for_each(|(slot, value)| frame.set(slot, value));
+        Ok(())
     }
 
     fn gather_arguments(&self, frame: Frame, count: usize) -> Result<()> {

@@ -140,6 +140,14 @@ impl Vm {
             Primitive::TakeException => self.take_exception(false)?,
             Primitive::BeginCatch => self.take_exception(true)?,
             Primitive::EndCatch => self.end_catch(operand(0), operand(1))?,
+            Primitive::CountToMap => self.count_to_map(operand(0), (count > 1).then(|| operand(1))),
+            Primitive::HasNext => (operand(0).bits() != 0 && self.as_pair(operand(1)).is_some()).into(),
+            Primitive::CountDown => self.int(operand(0).as_fixnum().expect("it is a count") - 1),
+            Primitive::SetCdr => {
+                self.as_pair(operand(0)).expect("the loop has made the pair").set_cdr(self, operand(1));
+                operand(1)
+            }
+            Primitive::Car | Primitive::Cdr => unreachable!("the operand is a pair, so the tiers do this in line"),
             Primitive::List => (0..count).rfold(Value::NULL, |rest, position| self.cons(operand(position), rest)),
             Primitive::Append => (0..count - 1).try_rfold(operand(count - 1), |rest, position| {
                 self.spliced_items(operand(position)).map(|items| self.list_onto(&items, rest))

@@ -94,7 +94,7 @@ fn guard_of(vm: &Vm, code: &Code, inst: InstId, frame: Frame) -> Guard {
     match (&inst.op, inst.intrinsic()) {
         (Op::Path(_), _) => Guard::Path,
         (Op::IsInlined(_) | Op::Primitive(Primitive::Quotes), _) => Guard::Callee,
-        (_, Some(intrinsic @ (Intrinsic::Arithmetic(_) | Intrinsic::Compare(_) | Intrinsic::IsZero))) => {
+        (_, Some(intrinsic @ (Intrinsic::Arithmetic(_) | Intrinsic::Compare(_)))) => {
             let divides = !matches!(
                 intrinsic,
                 Intrinsic::Arithmetic(Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)

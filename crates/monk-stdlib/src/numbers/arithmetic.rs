@@ -57,7 +57,8 @@ pub mod table {
     }
 
     /// `number` less each of the others. Alone, it is negated.
-    #[builtin(name = "-", inline = Arithmetic(Arithmetic::Subtract), example("(list (- 9 2 3) (- 9))", gives = "(4 -9)"))]
+    #[builtin(name = "-", inline = Arithmetic(Arithmetic::Subtract),
+        example("(list (- 9 2 3) (- 9))", gives = "(4 -9)"))]
     fn subtract(vm: &Vm, number: Value, others: &[Value]) -> Result<Number> {
         match others {
             [] => difference(Int(0), operand(vm, 0, number)?),
@@ -66,7 +67,8 @@ pub mod table {
     }
 
     /// `number` divided by each of the others, or alone its reciprocal. Integers that divide evenly give an integer.
-    #[builtin(name = "/", inline = Arithmetic(Arithmetic::Divide), example("(list (/ 9 2) (/ 8))", gives = "(4.5 0.125)"),
+    #[builtin(name = "/", inline = Arithmetic(Arithmetic::Divide),
+        example("(list (/ 9 2) (/ 8))", gives = "(4.5 0.125)"),
         example("(eqv? (/ 60 5 4) 3)", gives = "#t"), example("(/ 1.5 0.0)", raises = DIVISION_BY_ZERO),
         example("(/ -9223372036854775808 -1)", gives = "9.22337203685478e+18"))]
     fn divide(vm: &Vm, number: Value, others: &[Value]) -> Result<Number> {
@@ -98,7 +100,7 @@ pub mod table {
     }
 
     /// `number` without its sign.
-    #[builtin(name = "abs", example("(list (abs -7) (abs -0.25))", gives = "(7 0.25)"))]
+    #[builtin(name = "abs", inline = Abs, example("(list (abs -7) (abs -0.25))", gives = "(7 0.25)"))]
     fn abs(number: Number) -> Number {
         match number {
             Int(int) => narrowed(int.unsigned_abs().into()),

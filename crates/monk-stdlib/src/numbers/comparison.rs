@@ -55,68 +55,74 @@ pub mod table {
     }
 
     /// Whether no number is greater than the next.
-    #[builtin(name = "<=", inline = Compare(Comparison::LessOrEqual), example("(list (<= 1 1 2) (<= 2 1))", gives = "(#t #f)"))]
+    #[builtin(name = "<=", inline = Compare(Comparison::LessOrEqual),
+        example("(list (<= 1 1 2) (<= 2 1))", gives = "(#t #f)"))]
     fn at_most(vm: &Vm, number: Value, others: &[Value]) -> Result<bool> {
         in_order(vm, number, others, Ordering::is_le)
     }
 
     /// Whether each number is greater than the next.
-    #[builtin(name = ">", inline = Compare(Comparison::Greater), example("(list (> 2 1.5 1) (> 1 1))", gives = "(#t #f)"))]
+    #[builtin(name = ">", inline = Compare(Comparison::Greater),
+        example("(list (> 2 1.5 1) (> 1 1))", gives = "(#t #f)"))]
     fn greater(vm: &Vm, number: Value, others: &[Value]) -> Result<bool> {
         in_order(vm, number, others, Ordering::is_gt)
     }
 
     /// Whether no number is less than the next.
-    #[builtin(name = ">=", inline = Compare(Comparison::GreaterOrEqual), example("(list (>= 2 2 1) (>= 1 2))", gives = "(#t #f)"))]
+    #[builtin(name = ">=", inline = Compare(Comparison::GreaterOrEqual),
+        example("(list (>= 2 2 1) (>= 1 2))", gives = "(#t #f)"))]
     fn at_least(vm: &Vm, number: Value, others: &[Value]) -> Result<bool> {
         in_order(vm, number, others, Ordering::is_ge)
     }
 
     /// The greatest of the numbers.
-    #[builtin(name = "max", example(r#"(max 3 "12" 7.5)"#, gives = "12"))]
+    #[builtin(name = "max", inline = Extreme(Comparison::Greater), example(r#"(max 3 "12" 7.5)"#, gives = "12"))]
     fn max(vm: &Vm, number: Value, others: &[Value]) -> Result<Number> {
         extreme(vm, number, others, Ordering::Greater)
     }
 
     /// The least of the numbers.
-    #[builtin(name = "min", example("(min 3 12 -7.5)", gives = "-7.5"))]
+    #[builtin(name = "min", inline = Extreme(Comparison::Less), example("(min 3 12 -7.5)", gives = "-7.5"))]
     fn min(vm: &Vm, number: Value, others: &[Value]) -> Result<Number> {
         extreme(vm, number, others, Ordering::Less)
     }
 
     /// Whether `number` is zero.
-    #[builtin(name = "zero?", inline = IsZero, example("(list (zero? -0.0) (zero? 0.001))", gives = "(#t #f)"))]
+    #[builtin(name = "zero?", inline = CompareWithZero(Comparison::Equal),
+        example("(list (zero? -0.0) (zero? 0.001))", gives = "(#t #f)"))]
     fn is_zero(number: f64) -> bool {
         number == 0.0
     }
 
     /// Whether `number` is zero or more. Unlike in Scheme, zero is positive.
-    #[builtin(name = "positive?", example("(map positive? '(-1 0 1))", gives = "(#f #t #t)"))]
+    #[builtin(name = "positive?", inline = CompareWithZero(Comparison::GreaterOrEqual),
+        example("(map positive? '(-1 0 1))", gives = "(#f #t #t)"))]
     fn is_positive(number: f64) -> bool {
         number >= 0.0
     }
 
     /// Whether `number` is less than zero.
-    #[builtin(name = "negative?", example("(map negative? '(-0.5 0 1))", gives = "(#t #f #f)"))]
+    #[builtin(name = "negative?", inline = CompareWithZero(Comparison::Less),
+        example("(map negative? '(-0.5 0 1))", gives = "(#t #f #f)"))]
     fn is_negative(number: f64) -> bool {
         number < 0.0
     }
 
     /// Whether `number` is whole and even.
-    #[builtin(name = "even?", example("(map even? '(-6 7 8.0 8.5))", gives = "(#t #f #t #f)"))]
+    #[builtin(name = "even?", inline = HasParity(0), example("(map even? '(-6 7 8.0 8.5))", gives = "(#t #f #t #f)"))]
     fn is_even(number: Number) -> bool {
         beyond_even(number) == 0.0
     }
 
     /// Whether `number` is whole and odd.
-    #[builtin(name = "odd?", example("(map odd? '(-7 6 -9.0 9.5))", gives = "(#t #f #t #f)"))]
+    #[builtin(name = "odd?", inline = HasParity(1), example("(map odd? '(-7 6 -9.0 9.5))", gives = "(#t #f #t #f)"))]
     fn is_odd(number: Number) -> bool {
         beyond_even(number) == 1.0
     }
 
     /// Whether `object` is a number, or text that spells one.
     #[builtin(
-        name = "number?",
+        name = "number?", inline = IsNumber,
         alias = "real?",
         example(r#"(map number? '(1.5 "-8" "8 mg" x))"#, gives = "(#t #t #f #f)")
     )]

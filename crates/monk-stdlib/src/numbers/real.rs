@@ -16,7 +16,8 @@ pub mod table {
     use super::*;
 
     /// The square root of `number`, which must not be negative.
-    #[builtin(name = "sqrt", example("(sqrt 6.25)", gives = "2.5"), example("(sqrt -4)", raises = NEGATIVE))]
+    #[builtin(name = "sqrt", inline = SquareRoot,
+        example("(sqrt 6.25)", gives = "2.5"), example("(sqrt -4)", raises = NEGATIVE))]
     fn sqrt(number: f64) -> Result<f64> {
         if number < 0.0 { Err(must_be(NEGATIVE, 0, "0 or more")) } else { Ok(number.sqrt()) }
     }

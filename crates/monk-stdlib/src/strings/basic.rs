@@ -46,7 +46,8 @@ pub mod table {
     use super::*;
 
     /// Whether `object` is a string. A path is not.
-    #[builtin(name = "string?", inline = Is(Type::STRING), example(r#"(map string? '("" word #\w))"#, gives = "(#t #f #f)"))]
+    #[builtin(name = "string?", inline = Is(Type::STRING),
+        example(r#"(map string? '("" word #\w))"#, gives = "(#t #f #f)"))]
     fn is_string(vm: &Vm, object: Value) -> bool {
         vm.as_string(object).is_some()
     }
@@ -117,7 +118,8 @@ pub mod table {
     }
 
     /// Makes `character` the one at `index`, and gives the string.
-    #[builtin(name = "string-set!", example(r#"(string-set! (string-copy "PV1") 2 #\2)"#, gives = r#""PV2""#),
+    #[builtin(name = "string-set!", inline = StringSet,
+        example(r#"(string-set! (string-copy "PV1") 2 #\2)"#, gives = r#""PV2""#),
         example(r#"(string-set! "PV1" 2 #\2)"#, raises = codes::NOT_MUTABLE))]
     fn set(vm: &Vm, string: Value, index: i64, character: Char) -> Result<Str> {
         let cells = changeable_bytes(vm, string)?;
