@@ -65,7 +65,7 @@ fn procedures_and_definitions_are_dumped_by_name_or_place() {
     for (flag, title, procedure_has, parser_has) in [
         ("ir", "IR", "builtin $event-parse", "PID 1..1, the tag \"PID\""),
         ("clif", "Cranelift IR", "call_indirect", "br_table"),
-        ("asm", "machine code", "call", "ret"),
+        ("asm", "machine code", if cfg!(target_arch = "x86_64") { "\n; adt.tsc:12\n" } else { "ret" }, "ret"),
     ] {
         for (name, heading, body) in [
             ("adt", "adt (adt.tsc:8)", procedure_has),

@@ -9,13 +9,13 @@ use cranelift_codegen::CompiledCode;
 pub const NEEDS_LISTING: bool = cfg!(not(target_arch = "x86_64"));
 
 #[cfg(not(target_arch = "x86_64"))]
-pub fn listing(code: &CompiledCode, _: *const u8) -> String {
+pub fn listing(code: &CompiledCode, _: *const u8, _: &[Option<String>]) -> String {
     code.vcode.clone().unwrap_or_default()
 }
 
-/// Places count from the start of the code, which is at `address`.
+/// Places count from the start of the code, which is at `address`. Source locations are indices into `lines`.
 #[cfg(target_arch = "x86_64")]
-pub fn listing(code: &CompiledCode, address: *const u8) -> String {
+pub fn listing(code: &CompiledCode, address: *const u8, lines: &[Option<String>]) -> String {
     use iced_x86::{Code, Decoder, DecoderOptions, FastFormatter};
     use std::fmt::Write;
 
@@ -26,11 +26,18 @@ pub fn listing(code: &CompiledCode, address: *const u8) -> String {
     let mut text = format!("; {} bytes at {address:p}\n", bytes.len());
     // Jump tables lie between the blocks, and constants after the last and some padding.
     let (mut at, mut data_start) = (0, bytes.len());
+    let (mut ranges, mut last_line) = (code.buffer.get_srclocs_sorted().iter().peekable(), None);
     let last_block = code.bb_starts.last().map_or(0, |&start| start as usize);
     let ends = code.bb_starts.iter().skip(1).map(|&start| start as usize).chain([bytes.len()]);
     for end in ends {
         let mut is_data = false;
         while at < end {
+            while let Some(range) = ranges.next_if(|range| range.start as usize <= at) {
+                let line = lines.get(range.loc.bits() as usize).and_then(Option::as_ref);
+                if let Some(line) = line.filter(|line| last_line.replace(*line) != Some(line)) {
+                    _ = writeln!(text, "; {line}");
+                }
+            }
             let (mut meaning, mut length) = (String::new(), (end - at).min(4));
             if is_data || bytes[at..data_start.max(at)].iter().all(|&byte| byte == 0) {
                 meaning += "(data)";

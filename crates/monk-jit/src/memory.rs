@@ -128,7 +128,7 @@ impl CodeMemory {
         let journal = self.journal();
         journal.dump(Stage::Cranelift, subject, || context.func.display().to_string());
         if let Some(code) = context.compiled_code() {
-            journal.dump(Stage::Machine, subject, || disassembly::listing(code, compiled.address));
+            journal.dump(Stage::Machine, subject, || disassembly::listing(code, compiled.address, &subject.lines));
         }
         if journal.wants_perf_map.get()
             && let Err(error) = perf_map::add(compiled.address, compiled.bytes, &subject.label)

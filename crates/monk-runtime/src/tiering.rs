@@ -5,6 +5,7 @@
 //! without that guess. After a few rounds of that it guesses nothing.
 #![allow(unsafe_code)]
 
+mod closing;
 mod explain;
 mod heat;
 mod journal;

@@ -308,15 +308,6 @@ impl Emitter<'_, '_> {
         self.builder.ins().br_table(code, table);
     }
 
-    fn count_taken_back(&mut self, index: usize, more: impl FnOnce(&mut Self) -> Value) {
-        if self.is_profiled {
-            let counter = self.constant(self.program.states[index].taken_back.as_ptr() as i64);
-            let (count, more) = (self.builder.ins().load(I64, FLAGS, counter, 0), more(self));
-            let count = self.builder.ins().iadd(count, more);
-            self.builder.ins().store(FLAGS, count, counter, 0);
-        }
-    }
-
     /// Takes back the entry that was just popped.
     fn undo(&mut self, index: usize, action: Action) {
         if index == 0 {

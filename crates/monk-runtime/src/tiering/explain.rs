@@ -1,9 +1,8 @@
 //! Puts the decisions of tiering into words, for the journal.
 
 use super::journal::{Journal, KnownPlan, Subject};
-use super::{JitMode, NativeCode};
+use super::{NativeCode, Stage};
 use crate::code::{Code, Origin, Procedure};
-use crate::error::nearest;
 use crate::label::{Label, one_line};
 use crate::{Value, Vm};
 use monk_event::Plan;
@@ -16,14 +15,19 @@ impl Vm {
     }
 
     /// Code from `eval` is never dumped: its constants may come from an event.
-    fn procedure_subject(&self, procedure: &Procedure) -> Subject {
+    pub(super) fn procedure_subject(&self, procedure: &Procedure) -> Subject {
         let label = self.label(procedure);
         let names = [label.name.clone()].into_iter().chain(label.place.clone());
-        Subject { names: names.filter(|_| procedure.unit().origin != Origin::Eval).collect(), label }
+        Subject::new(label, names.filter(|_| procedure.unit().origin != Origin::Eval).collect())
     }
 
     pub fn subject(&self, native: &NativeCode) -> Subject {
-        self.entry_subject(native.code(), native.entry)
+        let mut subject = self.entry_subject(native.code(), native.entry);
+        // A profiler has its own use for the locations of instructions.
+        if self.tiers.journal.requests_for(Stage::Machine, &subject).next().is_some() && self.profiler.is_none() {
+            subject.lines = native.code().function.insts.iter().map(|inst| self.place(inst.span)).collect();
+        }
+        subject
     }
 
     pub(super) fn entry_subject(&self, code: &Code, entry: BlockId) -> Subject {
@@ -90,75 +94,6 @@ impl Vm {
             let definition =
                 global.map(|global| Label { name: one_line(&global.name), place: self.place(global.span) });
             plans.push(KnownPlan { plan: Rc::downgrade(plan), definition, place: self.place(self.site()) });
-        }
-    }
-
-    /// Ends the views: logs what has run and stayed cold, and warns of each dump that was not written.
-    pub fn close_journal(&self) {
-        let journal = &self.tiers.journal;
-        if !journal.is_open() {
-            return;
-        }
-        let (units, plans) = (self.heap.units.borrow(), journal.plans.borrow());
-        let mut inlined: Vec<Subject> = Vec::new();
-        for procedure in units.iter().flat_map(|unit| &unit.procedures) {
-            for code in procedure.versions.borrow().iter() {
-                inlined.extend(code.sources().skip(1).map(|source| self.procedure_subject(source.procedure())));
-            }
-        }
-        let mut names = Vec::new();
-        for unit in units.iter().filter(|unit| unit.origin == Origin::Form) {
-            for (index, procedure) in unit.procedures.iter().enumerate() {
-                let (subject, runs) = (self.procedure_subject(procedure), procedure.heat.runs());
-                // A form runs only once, so it is of interest only if it has a loop.
-                let has_run = runs > u64::from(index == 0);
-                if has_run
-                    && self.tiers.mode == JitMode::Auto
-                    && !procedure.was_compiled()
-                    && !inlined.iter().any(|inlined| inlined.names == subject.names)
-                    && !procedure.heat.is_refused.get()
-                {
-                    let threshold = self.tiers.thresholds.procedure;
-                    journal.log("left cold", || format!("{}: {runs} of {threshold} calls and rounds", subject.label));
-                }
-                names.extend(subject.names);
-            }
-        }
-        for (known, plan) in plans.iter().filter_map(|known| Some((known, known.plan.upgrade()?))) {
-            names.extend(known.subject(&[plan.root().name().clone()]).names);
-            for parser in plan.parsers() {
-                let (subject, runs) = (known.subject(&parser.path), parser.program.heat.runs());
-                if runs > 0 && self.tiers.mode == JitMode::Auto && !parser.program.heat.was_compiled() {
-                    let threshold = self.tiers.thresholds.parser;
-                    journal.log("left cold", || format!("{}: {runs} of {threshold} runs", subject.label));
-                }
-                names.extend(subject.names);
-            }
-        }
-        let mut missed: Vec<&str> =
-            journal.requests.iter().filter(|request| !request.is_met.get()).map(|request| &*request.name).collect();
-        missed.sort_unstable();
-        missed.dedup();
-        for name in missed {
-            journal.warn(format_args!("no dump of {name}: {}", self.why_not_dumped(name, &names, &inlined)));
-        }
-    }
-
-    fn why_not_dumped(&self, name: &str, known: &[String], inlined: &[Subject]) -> String {
-        let is_known = known.iter().any(|known| known == name);
-        match self.tiers.mode {
-            JitMode::Off => "the JIT is off".to_owned(),
-            _ if inlined.iter().flat_map(|subject| &subject.names).any(|known| known == name) => {
-                "it was only inlined; --jit-log says where".to_owned()
-            }
-            JitMode::Auto if is_known => "it was never compiled; --jit always compiles all that runs".to_owned(),
-            JitMode::Always if is_known => "it was never compiled; it did not run, or --jit-log says why".to_owned(),
-            _ if self.global(name).is_some_and(|value| value.as_builtin().is_some()) => "it is a built-in".to_owned(),
-            _ => {
-                let near = nearest(name, known.iter().map(|known| &**known));
-                let hint = near.map(|near| format!("; did you mean {near}?")).unwrap_or_default();
-                format!("no procedure or parser has that name{hint}")
-            }
         }
     }
 }

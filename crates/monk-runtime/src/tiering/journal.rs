@@ -40,12 +40,18 @@ pub struct Subject {
     pub label: Label,
     /// Any of these asks for its dump.
     pub(super) names: Vec<String>,
+    /// For a dump of machine code, the `file:line` of each instruction of the IR.
+    pub lines: Vec<Option<String>>,
 }
 
 impl Subject {
+    pub(super) fn new(label: Label, names: Vec<String>) -> Self {
+        Self { label, names, lines: Vec::new() }
+    }
+
     /// Code that joins the tiers, and is never dumped.
     pub fn stub(name: &str) -> Self {
-        Self { label: Label { name: format!("stub {name}"), place: None }, names: Vec::new() }
+        Self::new(Label { name: format!("stub {name}"), place: None }, Vec::new())
     }
 }
 
@@ -66,12 +72,12 @@ impl KnownPlan {
     pub fn subject(&self, path: &[Rc<str>]) -> Subject {
         let Some(definition) = &self.definition else {
             let label = Label { name: "parser".to_owned(), place: self.place.clone() };
-            return Subject { names: self.place.iter().cloned().collect(), label };
+            return Subject::new(label, self.place.iter().cloned().collect());
         };
         let whole = one_line(&path.join("."));
         let ends = path.first().into_iter().chain(path.last()).map(|name| one_line(name));
         let names = ends.chain([whole.clone(), definition.name.clone()]).chain(definition.place.clone()).collect();
-        Subject { label: Label { name: format!("parser {whole}"), place: definition.place.clone() }, names }
+        Subject::new(Label { name: format!("parser {whole}"), place: definition.place.clone() }, names)
     }
 }
 
@@ -120,11 +126,13 @@ impl Journal {
         self.write(format_args!("warning: {message}\n"));
     }
 
+    pub(super) fn requests_for(&self, stage: Stage, subject: &Subject) -> impl Iterator<Item = &Request> {
+        self.requests.iter().filter(move |request| request.stage == stage && subject.names.contains(&request.name))
+    }
+
     /// Writes `text`, if that stage of `subject` was asked for.
     pub fn dump(&self, stage: Stage, subject: &Subject, text: impl FnOnce() -> String) {
-        let asking =
-            self.requests.iter().filter(|request| request.stage == stage && subject.names.contains(&request.name));
-        if asking.inspect(|request| request.is_met.set(true)).count() == 0 {
+        if self.requests_for(stage, subject).inspect(|request| request.is_met.set(true)).count() == 0 {
             return;
         }
         let title = match stage {
@@ -143,6 +151,6 @@ impl Journal {
             let parser = plan.parsers().into_iter().find(|parser| std::ptr::eq(parser.program, program))?;
             Some(known.subject(&parser.path))
         });
-        found.unwrap_or_else(|| Subject { label: Label { name: "parser".to_owned(), place: None }, names: Vec::new() })
+        found.unwrap_or_else(|| Subject::new(Label { name: "parser".to_owned(), place: None }, Vec::new()))
     }
 }

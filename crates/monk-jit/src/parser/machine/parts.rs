@@ -131,6 +131,15 @@ impl Emitter<'_, '_> {
         self.builder.def_var(self.top, top);
     }
 
+    pub(super) fn count_taken_back(&mut self, index: usize, more: impl FnOnce(&mut Self) -> Value) {
+        if self.is_profiled {
+            let counter = self.constant(self.program.states[index].taken_back.as_ptr() as i64);
+            let (count, more) = (self.builder.ins().load(I64, FLAGS, counter, 0), more(self));
+            let count = self.builder.ins().iadd(count, more);
+            self.builder.ins().store(FLAGS, count, counter, 0);
+        }
+    }
+
     /// Records `action` on the data at the cursor, and moves on to `next`.
     pub(super) fn consume(&mut self, state: usize, action: Action, next: Value) {
         let zero = self.constant(0);
