@@ -54,20 +54,26 @@ pub struct Transcript {
 }
 
 pub fn run(program: &str, (jit, is_stressed): (Jit, bool)) -> Transcript {
-    let output = SharedOutput::default();
-    let mut options = Options::new().jit(jit).gc_stress(is_stressed).output(output.clone());
+    let mut options = Options::new().jit(jit).gc_stress(is_stressed);
     if is_stressed {
         // Short programs then get to code that is compiled and inlined from what they have met.
         options = options.procedure_threshold(STRESSED_THRESHOLD).loop_threshold(STRESSED_THRESHOLD);
     }
-    let mut engine = Engine::new(options);
+    run_with(program, options).0
+}
+
+/// Also gives the engine that has run it.
+pub fn run_with(program: &str, options: Options) -> (Transcript, Engine) {
+    let output = SharedOutput::default();
+    let mut engine = Engine::new(options.output(output.clone()));
     let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
     let result = engine.eval(program).map(|value| text(value.unwrap_or_default()));
-    Transcript {
+    let transcript = Transcript {
         result: result.map_err(|error| (error.code(), error.to_string())),
         warnings: std::iter::from_fn(|| engine.next_warning()).map(|warning| warning.to_string()).collect(),
         printed: output.take(),
-    }
+    };
+    (transcript, engine)
 }
 
 /// Runs `program` in every configuration, and gives what they all show.
