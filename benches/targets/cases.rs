@@ -19,7 +19,7 @@ const CASES: [(&str, usize, &str, &str); 6] = [
     ("relay", 50_000, "hl7.ssc", "hl7"),
     ("claims", 20_000, "x837.ssc", "x837"),
     ("ledger", 400_000, "ledger.ssc", "posting"),
-    (EDITOR, 30_000, "library.ssc", "library"),
+    (EDITOR, 10_000, "library.ssc", "library"),
 ];
 /// How many times fewer events a quick run has.
 const QUICK_DIVISOR: usize = 200;

@@ -104,7 +104,15 @@ impl Vm {
         self.globals.names.borrow()[symbol.0 as usize].clone()
     }
 
-    pub(crate) fn add_builtin(&mut self, builtin: &'static Builtin) {
+    pub(crate) fn add_builtins(&mut self, tables: &[&'static [Builtin]]) {
+        let builtins = || tables.iter().copied().flatten();
+        let names = builtins().map(|builtin| 1 + builtin.aliases.len()).sum();
+        self.globals.cells.get_mut().reserve(names);
+        self.globals.builtins.reserve(names);
+        builtins().for_each(|builtin| self.add_builtin(builtin));
+    }
+
+    fn add_builtin(&mut self, builtin: &'static Builtin) {
         for name in std::iter::once(&builtin.signature.name).chain(builtin.aliases) {
             let (id, cell) = (BuiltinId::new(self.globals.builtins.len()), self.cell(name));
             debug_assert!(!cell.holds_builtin(), "{name} is declared twice");
@@ -160,8 +168,18 @@ impl Vm {
 
     /// The globals that have a value: the built-ins by name, then the others in the order of their definitions.
     pub fn definitions(&self) -> Vec<Definition> {
+        self.definitions_where(|_| true)
+    }
+
+    /// Those of them that source code has defined. Sorting the built-ins too would show in a cold start.
+    pub fn definitions_in_source(&self) -> Vec<Definition> {
+        self.definitions_where(|cell| cell.definition.get().1.is_known())
+    }
+
+    fn definitions_where(&self, is_wanted: impl Fn(&Global) -> bool) -> Vec<Definition> {
         let cells = self.globals.cells.borrow();
-        let mut bound: Vec<_> = cells.values().filter(|cell| cell.value.get() != Value::UNBOUND).collect();
+        let mut bound: Vec<_> =
+            cells.values().filter(|cell| cell.value.get() != Value::UNBOUND && is_wanted(cell)).collect();
         bound.sort_by_key(|cell| (cell.definition.get().0, &cell.name));
         let describe = |cell: &Rc<Global>| Definition {
             name: cell.name.clone(),

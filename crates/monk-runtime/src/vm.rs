@@ -121,7 +121,7 @@ impl Vm {
             input: RefCell::new(options.input),
             library_state: OnceCell::new(),
         };
-        tables.iter().copied().flatten().for_each(|builtin| vm.add_builtin(builtin));
+        vm.add_builtins(tables);
         vm.define_system_exceptions();
         vm
     }

@@ -138,8 +138,8 @@ fn named_entry(vm: &Vm, path: &Path, name: &str) -> monk_runtime::Result<Value> 
 }
 
 fn default_entry(vm: &Vm, path: &Path) -> monk_runtime::Result<Value> {
-    let mut procedures = vm.definitions();
-    procedures.retain(|global| global.span.is_known() && vm.is_procedure(global.value));
+    let mut procedures = vm.definitions_in_source();
+    procedures.retain(|global| vm.is_procedure(global.value));
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     if procedures.iter().any(|global| *global.name == *stem) {
         return named_entry(vm, path, &stem);
