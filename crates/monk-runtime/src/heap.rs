@@ -27,7 +27,6 @@ const LEAST_ACTIVE_WORDS: usize = 1 << 14;
 const ALLOWANCE: usize = 1 << 18;
 /// No object is smaller: it needs room to say where it has moved.
 pub(crate) const MIN_WORDS: usize = 2;
-const MIN_OLD_LIMIT: usize = 1 << 21;
 /// A stack up to this deep is searched at every safepoint under stress.
 const SHALLOW_STACK_WORDS: usize = 4096;
 
@@ -56,7 +55,7 @@ pub(crate) struct Heap {
     pressure: Cell<usize>,
     /// How much pressure to bear first, so that searching a deep stack takes a bounded share of the time.
     patience: usize,
-    /// The size of the old generation at which it is collected too.
+    /// The size of the old generation at which it is collected too, unless that is still small.
     old_limit: usize,
     pub is_collection_due: Cell<bool>,
     is_stressed: bool,
@@ -78,7 +77,7 @@ impl Heap {
             old_weight: 0,
             pressure: Cell::new(0),
             patience: 0,
-            old_limit: MIN_OLD_LIMIT,
+            old_limit: 0,
             is_collection_due: Cell::new(false),
             is_stressed,
             collections: 0,

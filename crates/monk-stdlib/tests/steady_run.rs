@@ -38,3 +38,13 @@ fn warm_rules_do_not_allocate() {
         assert_eq!(allocation_counter::measure(run).count_total, 0, "{step}");
     }
 }
+
+#[test]
+fn events_that_were_in_hand_at_a_collection_do_not_pile_up() {
+    let mut vm = Vm::new(TABLES, Options::default());
+    let rules = vm.eval_source("rules", b"(lambda (event) event)").map(|rules| vm.keep(rules)).unwrap();
+    let mut call = || vm.call(vm.kept(rules), &[vm.string(&[b'x'; 2000]).unwrap()]).map(drop).unwrap();
+    call();
+    let peak = allocation_counter::measure(|| (0..400_000).for_each(|_| call())).bytes_max;
+    assert!(peak < 6 << 20, "{peak} bytes");
+}

@@ -21,7 +21,7 @@ impl Heap {
     /// `visit_roots` must show the collector every value outside the heap that is used again, each once.
     pub unsafe fn collect(&mut self, stack_words: usize, visit_roots: impl FnOnce(&mut Collector)) {
         self.collections += 1;
-        let is_major = self.old_size() > self.old_limit || self.is_stressed && self.is_time_to_stress_old_space();
+        let is_major = self.is_old_space_full() || self.is_stressed && self.is_time_to_stress_old_space();
         let from = is_major.then(|| self.old.take());
         let old_words = self.old.get_mut().used_words;
         let nursery = self.nursery.start as usize..self.nursery.end() as usize;
@@ -52,7 +52,7 @@ impl Heap {
         self.old_owned.append(&mut owned);
         self.old_units = units.len();
         if from.is_some() {
-            self.old_limit = MIN_OLD_LIMIT.max(3 * self.old_size());
+            self.old_limit = 3 * self.old_size();
         } else {
             let survivors = self.old.get_mut().used_words - old_words;
             self.resize_nursery(survivors + stack_words);
@@ -64,6 +64,13 @@ impl Heap {
     fn resize_nursery(&mut self, work: usize) {
         let wanted = (work * 64).max(self.active_words / 2);
         self.active_words = wanted.clamp(LEAST_ACTIVE_WORDS, NURSERY_WORDS);
+    }
+
+    /// A stream promotes only the event in hand, and that garbage must not pile up in each worker. So the
+    /// old space may grow freely only as far as a large nursery shows that much survives.
+    fn is_old_space_full(&self) -> bool {
+        let small = (16 * self.active_words).min(2 * NURSERY_WORDS);
+        self.old_size() > self.old_limit.max(small)
     }
 
     fn old_size(&self) -> usize {
