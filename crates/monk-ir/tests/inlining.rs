@@ -302,7 +302,7 @@ fn map_is_a_loop_around_its_procedure() {
 fn recursion_is_unrolled_once_and_only_in_its_own_procedure() {
     assert_eq!(bodies("(define (main n) (+ (main n) (main n)))"), ["main", "main"]);
     assert_eq!(bodies("(define (f n) (+ (f n) 1)) (define (main) (f 1))"), [""; 0]);
-    assert_eq!(bodies("(define (main n) (main n))"), [""; 0]);
+    assert_eq!(bodies("(define (main n) (main n))"), ["main"]);
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod characters;
 mod control;
 mod exits;
 mod guards;
+mod invariants;
 mod lists;
 mod numbers;
 mod objects;

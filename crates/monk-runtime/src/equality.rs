@@ -10,15 +10,15 @@ impl Vm {
     /// Numbers compare by value, since compiled code may box one number twice.
     #[inline]
     pub fn is_eqv(&self, left: Value, right: Value) -> bool {
-        left == right
-            || self.header(left).is_some()
-                && match (self.as_number(left), self.as_number(right)) {
-                    (Some(Number::Int(left)), Some(Number::Int(right))) => left == right,
-                    (Some(Number::Real(left)), Some(Number::Real(right))) => {
-                        left == right || left.is_nan() && right.is_nan()
-                    }
-                    _ => false,
-                }
+        left == right || self.header(left).is_some() && self.are_same_number(left, right)
+    }
+
+    fn are_same_number(&self, left: Value, right: Value) -> bool {
+        match (self.as_number(left), self.as_number(right)) {
+            (Some(Number::Int(left)), Some(Number::Int(right))) => left == right,
+            (Some(Number::Real(left)), Some(Number::Real(right))) => left == right || left.is_nan() && right.is_nan(),
+            _ => false,
+        }
     }
 
     #[inline]

@@ -17,7 +17,7 @@ use crate::path::PathSite;
 use crate::profiler::Phase;
 use crate::{Value, Vm};
 use feedback::Source;
-use monk_ir::{BlockId, BodyId, Inst, InstId, LambdaId, Op, ValueId};
+use monk_ir::{BlockId, BodyId, Feedback, Inst, InstId, LambdaId, Op, ValueId};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -43,6 +43,20 @@ impl Code {
 
     pub(crate) fn sources(&self) -> impl Iterator<Item = &Code> {
         (0..self.inlined.as_ref().map_or(0, |inlined| inlined.sources.len())).map(|body| self.source(BodyId::new(body)))
+    }
+
+    /// Tells the other copies of a built-in's call that no guess holds at `failed`, or each might cost a compilation.
+    pub(crate) fn share_feedback(&self, failed: InstId) {
+        let original = |inst: &Inst| {
+            let original = inst.original.filter(|_| matches!(inst.op, Op::Builtin(..)))?;
+            Some((std::ptr::from_ref(self.source(original.body)), original.inst))
+        };
+        let Some(wanted) = original(self.function.inst(failed)) else { return };
+        if self.feedback[failed.index()].get() == Feedback::Anything {
+            let copies =
+                self.function.insts.iter().zip(&self.feedback).filter(|(inst, _)| original(inst) == Some(wanted));
+            copies.for_each(|(_, feedback)| feedback.set(Feedback::Anything));
+        }
     }
 
     fn needs_warming(&self) -> bool {

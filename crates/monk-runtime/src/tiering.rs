@@ -294,6 +294,7 @@ impl Vm {
         if native.is_in_use() {
             let observed = self.observe(code, code.function.inst(inst), frame);
             code.feedback[inst.index()].update(|known| if observed > known { observed } else { Feedback::Anything });
+            code.share_feedback(inst);
             self.retire(native, || self.failed_guess(code, inst));
         }
         self.tiers.stats.get_mut().deoptimisations += 1;

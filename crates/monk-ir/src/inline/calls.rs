@@ -71,9 +71,7 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
             self.guard(original, body.id, is_same_closure, &operands, body.exit);
             return self.terminate(original, Op::Jump(restart.header), restart.varying(&operands));
         }
-        // The compiler makes a jump of the root's tail call to itself.
-        let is_loop = body.id == BodyId::ROOT && self.expected_callee(original, operands[0]) == Some(body.source);
-        match if is_loop { None } else { self.choose(original, &operands) } {
+        match self.choose(original, &operands) {
             Some(callee) => self.inline_call(original, callee, operands, body.exit),
             None => self.call_for_real(original, operands, body.exit),
         }

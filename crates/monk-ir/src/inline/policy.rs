@@ -50,7 +50,7 @@ pub(super) fn budget(root: &Function) -> Option<usize> {
 }
 
 impl<'a, P: Profiled<'a>> Inliner<P> {
-    pub(super) fn expected_callee(&self, call: Original, callee: Operand) -> Option<P> {
+    fn expected_callee(&self, call: Original, callee: Operand) -> Option<P> {
         let caller = self.sources[call.body.index()];
         match self.closures.get(&callee) {
             Some(known) => Some(self.sources[known.maker.index()].sibling(known.lambda)),
@@ -89,7 +89,8 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         is_chosen
     }
 
-    /// Recursion is unrolled once, in its own procedure. A callee that is given a new closure, as an iterator is
+    /// Recursion is unrolled once, in its own procedure. If it is a loop, its first round then checks what the others
+    /// rely on, and gives them their types. A callee that is given a new closure, as an iterator is
     /// at each level of a nest, is not recursion.
     fn may_nest(&self, caller: BodyId, callee: P, operands: &[Operand]) -> bool {
         let outer = |body: &BodyId| self.bodies[body.index()].call.map(|call| call.body);

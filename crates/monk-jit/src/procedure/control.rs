@@ -101,7 +101,10 @@ impl Translator<'_, '_> {
             self.begin_place(Some(self.inst));
             let inst = self.function.inst(self.inst);
             match inst.op {
-                Op::Jump(target) => return self.jump(target, &inst.operands),
+                Op::Jump(target) => {
+                    self.check_invariants(target);
+                    return self.jump(target, &inst.operands);
+                }
                 Op::Branch(then, otherwise) => return self.branch(inst.operands[0], then, otherwise),
                 Op::TailCall => return self.tail_call(inst),
                 Op::Return => {

@@ -90,6 +90,13 @@ impl Translator<'_, '_> {
     /// Has the runtime run the instructions from the current one to `last`, none of which can collect.
     pub(super) fn execute(&mut self, last: InstId) -> Held {
         let insts = &self.function.insts[self.inst.index()..=last.index()];
+        // A profile counts the detours, and a later step of arithmetic must number its arguments.
+        if let [inst @ Inst { op: Op::Builtin(id, _), earlier_steps: 0, .. }] = insts
+            && self.vm.profiler().is_none()
+        {
+            let arguments = self.all_tagged(&inst.operands);
+            return self.call_builtin(inst, *id, &arguments);
+        }
         let is_made_here = |value| insts.iter().any(|inst| inst.result == Some(value));
         insts.iter().flat_map(Inst::values).filter(|value| !is_made_here(*value)).for_each(|value| self.spill(value));
         let arguments = [self.address(Rc::as_ptr(self.native)), self.int(self.inst.0.into()), self.int(last.0.into())];

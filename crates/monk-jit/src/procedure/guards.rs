@@ -20,6 +20,10 @@ pub enum Fact {
     PlainClosure,
     /// A closure of the procedure that this body is a copy of.
     Inlined(monk_ir::BodyId),
+    /// A vector that is no literal.
+    Mutable,
+    /// A fixnum or a real, and its value as an unboxed real.
+    Widened(Value),
     /// A path of the shape at this address.
     Shape(u64),
     /// A path that has this index in this position.
@@ -97,7 +101,9 @@ impl Translator<'_, '_> {
         make: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         let known = self.facts_of(operand).find_map(|fact| match fact {
-            Fact::PathIndex(_, value) | Fact::Index(value) | Fact::Event(_, value) if as_fact(value) == fact => {
+            Fact::PathIndex(_, value) | Fact::Index(value) | Fact::Widened(value) | Fact::Event(_, value)
+                if as_fact(value) == fact =>
+            {
                 Some(value)
             }
             _ => None,

@@ -2,6 +2,7 @@
 
 use super::*;
 use cranelift_codegen::ir::condcodes::FloatCC;
+use guards::Fact;
 use monk_ir::{Arithmetic, Comparison, NumberMode};
 use values::Form;
 
@@ -151,7 +152,11 @@ impl Translator<'_, '_> {
         if known == Type::REAL {
             return self.fetch(operand, Form::Real);
         }
-        let value = self.tagged(operand);
+        self.remembered(operand, Fact::Widened, |this| this.widen_tagged(operand, miss))
+    }
+
+    fn widen_tagged(&mut self, operand: Operand, miss: Block) -> Value {
+        let (known, value) = (self.type_of(operand), self.tagged(operand));
         let from_fixnum = |this: &mut Self| {
             let int = this.untag(value);
             this.builder.ins().fcvt_from_sint(F64, int)

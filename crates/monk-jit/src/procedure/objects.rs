@@ -1,6 +1,7 @@
 //! Allocation, and the write barrier, and access to vectors.
 
 use super::*;
+use guards::Fact;
 use values::Form;
 
 /// The offset of a field from a tagged pointer to its object.
@@ -143,10 +144,18 @@ impl Translator<'_, '_> {
         Held(Form::Tagged, self.load_field(base, field::ITEMS))
     }
 
+    pub(super) fn require_mutable_vector(&mut self, operand: Operand, miss: Block) -> Value {
+        let vector = self.tagged(operand);
+        if !self.knows(operand, Fact::Mutable) {
+            self.require_header(vector, Kind::Vector, Some(0), miss);
+            self.learn(operand, Fact::Mutable);
+            self.learn(operand, Fact::Is(Type::VECTOR));
+        }
+        vector
+    }
+
     pub(super) fn vector_set(&mut self, vector: Operand, index: Operand, value: Operand, miss: Block) -> Held {
-        let vector = self.require(vector, Type::VECTOR, miss);
-        let is_mutable = self.has_header(vector, Kind::Vector, Some(0));
-        self.leave_unless(is_mutable, miss);
+        let vector = self.require_mutable_vector(vector, miss);
         let base = self.item_base(vector, index, miss);
         self.store_with_barrier(base, offset(field::ITEMS), value);
         Held(Form::Tagged, vector)
