@@ -33,6 +33,8 @@ fn the_log_says_what_is_compiled_withdrawn_and_left_cold() {
         withdrew  add (p.monk:1): + met a real at p.monk:1
         compiled  add (p.monk:1): version 2
         compiled  sum/loop (p.monk:4): version 2
+        withdrew  sum/loop (p.monk:4): a call met something other than a small integer at p.monk:4
+        compiled  sum/loop (p.monk:4): version 3
         left cold twice/lambda (p.monk:5): 1 of 20 calls and rounds
         left cold twice (p.monk:5): 1 of 20 calls and rounds
     "#]]

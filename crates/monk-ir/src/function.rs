@@ -157,6 +157,8 @@ pub enum Primitive {
     /// Ends the handling of the first operand. Gives the second, or raises it if it is an exception.
     EndCatch,
 
+    /// The operand, which has been a fixnum so far. Compiled code then need not show it to the collector.
+    ExpectFixnum,
     /// The length of the first operand if that is a list and any second a procedure, else `#f`. Only the loops
     /// that stand for `map` have this and what follows.
     CountToMap,

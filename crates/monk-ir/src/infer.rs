@@ -177,6 +177,10 @@ impl Types<'_> {
             (_, Op::Primitive(Primitive::Quotes)) if guesses.feedback(id) == Feedback::Nothing => Type::FALSE,
             (_, Op::IsInlined(_)) if guesses.feedback(id) == Feedback::Nothing => Type::TRUE,
             (_, Op::Primitive(Primitive::CountToMap)) if guesses.feedback(id) == Feedback::Nothing => Type::FIXNUM,
+            (_, Op::Primitive(Primitive::ExpectFixnum)) => match guesses.feedback(id) {
+                Feedback::Nothing if operand(0).may_be(Type::FIXNUM) => Type::FIXNUM,
+                _ => operand(0),
+            },
             (_, Op::Primitive(Primitive::IsBound)) if !operand(0).may_be(Type::VOID) => Type::TRUE,
             (_, Op::Primitive(primitive)) => primitive_result(*primitive),
             (_, Op::NewBox) => Type::BOX,
@@ -212,6 +216,6 @@ fn primitive_result(primitive: Primitive) -> Type {
         CheckReceiver => Type::PROCEDURE,
         DefineException | CheckException => Type::VOID,
         TakeException | BeginCatch => Type::OTHER,
-        List | Append | EndCatch | Car | Cdr | SetCdr => Type::ANY,
+        List | Append | EndCatch | ExpectFixnum | Car | Cdr | SetCdr => Type::ANY,
     }
 }

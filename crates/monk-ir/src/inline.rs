@@ -7,6 +7,7 @@
 
 mod calls;
 mod copy;
+mod fixnums;
 mod map;
 mod policy;
 mod sink;
@@ -14,7 +15,7 @@ mod sink;
 use crate::draft::Draft;
 use crate::*;
 use copy::{Copying, Exit};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A plain function, and what its calls have met.
@@ -33,6 +34,9 @@ pub trait Profiled<'a>: Copy + PartialEq {
     fn callee(self, call: InstId) -> Option<Self>;
 
     fn is_hot(self, call: InstId) -> bool;
+
+    /// Whether a parameter or the result of a call has been seen, and only as a fixnum.
+    fn was_fixnum(self, value: ValueId) -> bool;
 }
 
 pub struct Inlined<P> {
@@ -66,11 +70,13 @@ struct Inliner<P> {
     closures: FxHashMap<Operand, KnownClosure>,
     /// The values that were read from globals.
     globals: FxHashMap<Operand, Rc<str>>,
+    /// The values that are expected to be fixnums.
+    fixnums: FxHashSet<Operand>,
     /// How much more the function may grow.
     budget: usize,
 }
 
-/// `None` if no call of `root` is worth inlining.
+/// `None` if nothing is gained.
 pub fn inline<'a, P: Profiled<'a>>(root: P) -> Option<Inlined<P>> {
     let plain = root.function();
     let budget = policy::budget(plain)?;
@@ -85,13 +91,15 @@ pub fn inline<'a, P: Profiled<'a>>(root: P) -> Option<Inlined<P>> {
         constant_ids: FxHashMap::default(),
         closures: FxHashMap::default(),
         globals: FxHashMap::default(),
+        fixnums: FxHashSet::default(),
     };
     let entry = inliner.draft.add_block(None, false);
-    let parameters: Vec<Operand> =
+    let mut parameters: Vec<Operand> =
         plain.block(entry).parameters.iter().map(|_| inliner.draft.add_parameter(entry)).collect();
     let mut copying = Copying::new(inliner.add_body(root, None), root, Exit::Return, None);
+    inliner.expect_arguments(copying.original(InstId(0)), root, &mut parameters);
     inliner.copy_body(&mut copying, &parameters);
-    (inliner.budget < budget).then(|| inliner.finish(copying))
+    (inliner.budget < budget || !inliner.fixnums.is_empty()).then(|| inliner.finish(copying))
 }
 
 impl<'a, P: Profiled<'a>> Inliner<P> {

@@ -12,6 +12,7 @@ use table::Table;
 type Lowered = Vec<(Rc<Program>, Function)>;
 
 /// All calls are hot, and a call whose callee is not known has met the procedure `seen`.
+/// If there is a procedure `fixnums`, all arguments and results have been such.
 #[derive(Clone, Copy)]
 struct Procedure<'a>(&'a Lowered, usize);
 
@@ -47,6 +48,10 @@ impl<'a> Profiled<'a> for Procedure<'a> {
 
     fn is_hot(self, _: InstId) -> bool {
         true
+    }
+
+    fn was_fixnum(self, _: ValueId) -> bool {
+        self.global("fixnums").is_some()
     }
 }
 
@@ -296,6 +301,22 @@ fn map_is_a_loop_around_its_procedure() {
           return v23
     "#]],
     );
+}
+
+#[test]
+fn what_has_been_a_fixnum_is_checked_where_it_arrives() {
+    check_ir("(define (fixnums) 0) (define (main n unused) (f) (+ n (f)))", expect![[r#"
+        fn main -> number
+        b0(v0: procedure, v1: any, v2: any):
+          v3: any = expect_fixnum v1
+          v4: any = global f
+          v5: any = call v4
+          v6: any = global f
+          v7: any = call v6
+          v8: any = expect_fixnum v7
+          v9: number = builtin + v3, v8
+          return v9
+    "#]]);
 }
 
 #[test]

@@ -9,7 +9,7 @@
 mod feedback;
 mod transfer;
 
-pub(crate) use feedback::CallProfile;
+pub(crate) use feedback::{CallProfile, Seen};
 
 use crate::code::{Code, Origin};
 use crate::interpreter::Frame;
@@ -17,7 +17,7 @@ use crate::path::PathSite;
 use crate::profiler::Phase;
 use crate::{Value, Vm};
 use feedback::Source;
-use monk_ir::{BlockId, BodyId, Feedback, Inst, InstId, LambdaId, Op, ValueId};
+use monk_ir::{BlockId, BodyId, Feedback, Inst, InstId, LambdaId, Op, Primitive, ValueId};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -45,17 +45,18 @@ impl Code {
         (0..self.inlined.as_ref().map_or(0, |inlined| inlined.sources.len())).map(|body| self.source(BodyId::new(body)))
     }
 
-    /// Tells the other copies of a built-in's call that no guess holds at `failed`, or each might cost a compilation.
+    /// A guess has failed at `failed`. Gives up those that are likely to follow, or each might cost a compilation.
     pub(crate) fn share_feedback(&self, failed: InstId) {
-        let original = |inst: &Inst| {
-            let original = inst.original.filter(|_| matches!(inst.op, Op::Builtin(..)))?;
-            Some((std::ptr::from_ref(self.source(original.body)), original.inst))
+        let original = |inst: &Inst| inst.original.map(|from| (std::ptr::from_ref(self.source(from.body)), from.inst));
+        let (feedback, failed) = (self.feedback[failed.index()].get(), self.function.inst(failed));
+        let is_alike = |inst: &Inst| match (&failed.op, &inst.op) {
+            (Op::Primitive(Primitive::ExpectFixnum), Op::Primitive(Primitive::ExpectFixnum)) => true,
+            (Op::Builtin(..), Op::Builtin(..)) => original(inst).is_some() && original(inst) == original(failed),
+            _ => false,
         };
-        let Some(wanted) = original(self.function.inst(failed)) else { return };
-        if self.feedback[failed.index()].get() == Feedback::Anything {
-            let copies =
-                self.function.insts.iter().zip(&self.feedback).filter(|(inst, _)| original(inst) == Some(wanted));
-            copies.for_each(|(_, feedback)| feedback.set(Feedback::Anything));
+        if feedback == Feedback::Anything {
+            let alike = self.function.insts.iter().zip(&self.feedback).filter(|(inst, _)| is_alike(inst));
+            alike.for_each(|(_, feedback)| feedback.set(Feedback::Anything));
         }
     }
 
@@ -125,6 +126,7 @@ impl Vm {
         let code = Code::new(self, procedure, made.function, paths, Some(inlined));
         for (inst, feedback) in code.function.insts.iter().zip(&code.feedback) {
             if let Some((source, id)) = original(inst).filter(|_| !is_new_site(inst))
+                && !matches!(inst.op, Op::Primitive(Primitive::ExpectFixnum))
                 && std::mem::discriminant(&source.function.inst(id).op) == std::mem::discriminant(&inst.op)
             {
                 feedback.set(source.feedback[id.index()].get());
@@ -134,7 +136,9 @@ impl Vm {
         if code.needs_warming() {
             procedure.heat.refuel(self.tiers.first_fuel(Origin::Form) / 4);
         }
-        self.journal().log("inlined", || self.inlined_callees(&code));
+        if sources.len() > 1 {
+            self.journal().log("inlined", || self.inlined_callees(&code));
+        }
         Some(procedure.install(code))
     }
 

@@ -216,6 +216,9 @@ impl Vm {
             I::NoteCallee(callee, profile) => {
                 at.code().bytecode.call_profiles[profile as usize].note(self.procedure_of(at.read(callee)));
             }
+            I::NoteValue(slot, value) => {
+                at.code().bytecode.seen[value.index()].update(|seen| seen.and(at.frame.get(slot as usize)));
+            }
             I::Call(to, call) => {
                 let (site, above) = at.pass(call);
                 match self.start_call(above, site) {

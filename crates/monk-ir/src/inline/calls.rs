@@ -53,7 +53,8 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
             self.inline_call(original, callee, operands, exit);
             return None;
         }
-        Some(self.call_for_value(original, operands))
+        let value = self.call_for_value(original, operands);
+        Some(self.expect(original, body.source, result?, value))
     }
 
     pub(super) fn call_for_value(&mut self, original: Original, operands: Vec<Operand>) -> Operand {
@@ -64,11 +65,12 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         self.draft.add_parameter(after)
     }
 
-    pub(super) fn tail_call(&mut self, body: &Copying<P>, id: InstId, operands: Vec<Operand>) {
+    pub(super) fn tail_call(&mut self, body: &Copying<P>, id: InstId, mut operands: Vec<Operand>) {
         let original = body.original(id);
         if let Some(restart) = body.restart.as_ref().filter(|restart| restart.calls.contains(&id)) {
             let is_same_closure = Some(operands[0]) == body.values[ValueId::CLOSURE.index()];
             self.guard(original, body.id, is_same_closure, &operands, body.exit);
+            self.expect_arguments(original, body.source, &mut operands);
             return self.terminate(original, Op::Jump(restart.header), restart.varying(&operands));
         }
         match self.choose(original, &operands) {
@@ -104,6 +106,7 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
             let rest = operands.split_off(lambda.parameter_count());
             operands.push(self.emit(original, Op::Primitive(Primitive::List), rest));
         } else {
+            self.expect_arguments(original, callee, &mut operands);
             body.restart = self.open_loop(original, callee, &mut operands);
         }
         self.read_captures(&mut body, operands[0]);

@@ -63,7 +63,6 @@ impl Translator<'_, '_> {
         } else if self.analysis.is_loop_header(self.block) {
             // If one round spoilt a cursor, all later rounds would pay.
             self.access.forget(None);
-            self.loop_safepoint();
         }
     }
 
@@ -74,10 +73,11 @@ impl Translator<'_, '_> {
         self.safepoint(is_past, &self.function.block(BlockId::ENTRY).parameters, native::enter as _);
     }
 
-    fn loop_safepoint(&mut self) {
+    /// It ends each round, so that a loop that makes none pays nothing. The parameters have their next values.
+    fn loop_safepoint(&mut self, header: BlockId) {
         let limit = self.load_register(offset_of!(Registers, stack_limit));
         let is_due = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, self.frame, limit);
-        let live = self.analysis.live_before(self.inst);
+        let live = self.analysis.live_before(InstId(self.function.block(header).insts.start));
         let in_register = |value: &ValueId| matches!(self.homes[value.index()], Home::Variable(_));
         let moving = live.iter().filter(in_register).filter(|v| can_move(self.analysis.types.of(Operand::Value(*v))));
         self.safepoint(is_due, &moving.collect::<Vec<_>>(), native::poll as _);
@@ -137,6 +137,9 @@ impl Translator<'_, '_> {
                 Home::Local(_) => passed.push(value.into()),
                 _ => self.define(to, Held(self.form_of(to), value)),
             }
+        }
+        if target <= self.block && target != BlockId::ENTRY {
+            self.loop_safepoint(target);
         }
         self.builder.ins().jump(self.blocks[target.index()], &passed);
     }

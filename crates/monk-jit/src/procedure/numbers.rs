@@ -26,6 +26,15 @@ impl Translator<'_, '_> {
         self.builder.ins().sshr_imm_u(fixnum, 1)
     }
 
+    pub(super) fn expect_fixnum(&mut self, inst: &Inst) -> Held {
+        let operand = inst.operands[0];
+        if self.may_guess() && self.analysis.types.of(operand).may_be(Type::FIXNUM) {
+            return self.guess(|this, miss| Held(Form::Tagged, this.require(operand, Type::FIXNUM, miss)));
+        }
+        let form = Form::of(self.analysis.types.of(operand));
+        Held(form, self.fetch(operand, form))
+    }
+
     /// The mode must be the one that inference chose, as the type of the result rests on it.
     pub(super) fn numeric(&mut self, intrinsic: Intrinsic, left: Operand, right: Operand) -> Held {
         let types = &self.analysis.types;

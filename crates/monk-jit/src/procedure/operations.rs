@@ -82,6 +82,7 @@ impl Translator<'_, '_> {
                 let value = self.tagged(operands[0]);
                 Held(Form::Flag, self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Monk::UNBOUND.bits() as i64))
             }
+            Op::Primitive(Primitive::ExpectFixnum) => self.expect_fixnum(inst),
             Op::Primitive(Primitive::CountToMap) => self.count_to_map(operands),
             Op::Primitive(Primitive::HasNext) => self.has_next(operands[0], operands[1]),
             Op::Primitive(Primitive::CountDown) => {

@@ -1,8 +1,8 @@
 //! What calls have met, and how the inliner gets to see it.
 
-use crate::Vm;
 use crate::code::{Code, Origin, Procedure, Unit};
-use monk_ir::{Function, InstId, LambdaId, Profiled, Program};
+use crate::{Value, Vm};
+use monk_ir::{Function, InstId, LambdaId, Profiled, Program, ValueId};
 use std::cell::{Cell, OnceCell};
 use std::rc::{Rc, Weak};
 
@@ -34,6 +34,21 @@ impl CallProfile {
         if !callee.is_some_and(is_first) {
             self.has_varied.set(true);
         }
+    }
+}
+
+/// What a parameter or the result of a call has been.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Seen {
+    #[default]
+    Nothing,
+    Fixnums,
+    Others,
+}
+
+impl Seen {
+    pub fn and(self, value: Value) -> Seen {
+        self.max(if value.as_fixnum().is_some() { Seen::Fixnums } else { Seen::Others })
     }
 }
 
@@ -85,6 +100,10 @@ impl<'a> Profiled<'a> for Source<'a> {
         let (unit, lambda) = self.code().bytecode.call_profile(call)?.only_callee()?;
         // SAFETY: the heap holds the unit, and frees none while the machine is borrowed.
         self.reaching(&unsafe { &*Rc::as_ptr(&unit) }.procedures[lambda.index()])
+    }
+
+    fn was_fixnum(self, value: ValueId) -> bool {
+        self.code().bytecode.seen.get(value.index()).is_some_and(|seen| seen.get() == Seen::Fixnums)
     }
 
     fn is_hot(self, call: InstId) -> bool {

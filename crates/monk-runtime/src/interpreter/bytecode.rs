@@ -7,7 +7,7 @@
 use crate::Vm;
 use crate::builtin::Builtin;
 use crate::globals::Global;
-use crate::inlining::CallProfile;
+use crate::inlining::{CallProfile, Seen};
 use crate::profiler::PlaceId;
 use monk_ir::*;
 use std::cell::{Cell, OnceCell};
@@ -50,6 +50,8 @@ pub(super) enum Instruction {
     Cdr(Slot, Source),
     /// Comes before each call of code that may be compiled. The last field is an index into `call_profiles`.
     NoteCallee(Source, u32),
+    /// Likewise after each call, and for each argument.
+    NoteValue(Slot, ValueId),
     /// The last field of these three is an index into `calls`.
     Builtin(Slot, u32),
     Call(Slot, u32),
@@ -77,14 +79,22 @@ pub(crate) struct Bytecode {
     pub(super) starts: Vec<u32>,
     pub(super) calls: Vec<CallSite>,
     pub(super) call_profiles: Vec<CallProfile>,
+    /// For each value, if any are noted.
+    pub seen: Vec<Cell<Seen>>,
     /// For each instruction, once it has run under the profiler.
     pub(super) places: OnceCell<Box<[PlaceId]>>,
 }
 
 impl Bytecode {
-    pub fn new(vm: &Vm, function: &Function, slots: &Slots, notes_callees: bool) -> Bytecode {
+    pub fn new(vm: &Vm, function: &Function, slots: &Slots, takes_notes: bool) -> Bytecode {
         let bytecode = Bytecode { starts: vec![0; function.insts.len()], ..Bytecode::default() };
-        let mut encoder = Encoder { vm, function, slots, bytecode, origin: InstId(0), notes_callees };
+        let mut encoder = Encoder { vm, function, slots, bytecode, origin: InstId(0), takes_notes };
+        if takes_notes {
+            encoder.bytecode.seen = vec![Cell::default(); function.value_count];
+            for &argument in &function.block(BlockId::ENTRY).parameters[1..] {
+                encoder.push(Instruction::NoteValue(slots.of(argument), argument));
+            }
+        }
         let mut order: Vec<BlockId> = function.block_ids().collect();
         order.sort_by_key(|block| function.block(*block).is_cold);
         for (position, &block) in order.iter().enumerate() {
@@ -157,7 +167,7 @@ struct Encoder<'a> {
     slots: &'a Slots,
     bytecode: Bytecode,
     origin: InstId,
-    notes_callees: bool,
+    takes_notes: bool,
 }
 
 impl Encoder<'_> {
@@ -183,7 +193,7 @@ impl Encoder<'_> {
         use Instruction as I;
         let to = inst.result.map_or(0, |result| self.slots.of(result));
         let [first, second] = [0, 1].map(|index| inst.operands.get(index).map_or(Source(0), |o| self.source(*o)));
-        if self.notes_callees && inst.calls() {
+        if self.takes_notes && inst.calls() {
             self.push(I::NoteCallee(first, self.bytecode.call_profiles.len() as u32));
             self.bytecode.call_profiles.push(CallProfile::default());
         }
@@ -198,6 +208,7 @@ impl Encoder<'_> {
             (Some(Intrinsic::Cdr), _) => I::Cdr(to, first),
             (_, Op::Builtin(id, _)) => I::Builtin(to, self.call_site(inst, Some(self.vm.builtin(*id)))),
             (_, Op::Primitive(Primitive::Quotes)) => I::Quotes(to, first),
+            (_, Op::Primitive(Primitive::ExpectFixnum)) => I::Move(to, first),
             (_, Op::Capture(index)) => I::Capture(to, *index),
             (_, Op::Global(name)) => I::Global(to, Rc::as_ptr(&self.vm.cell(name))),
             (_, Op::SetGlobal(name)) => I::SetGlobal(first, Rc::as_ptr(&self.vm.cell(name))),
@@ -219,6 +230,9 @@ impl Encoder<'_> {
             _ => I::Generic,
         };
         self.push(instruction);
+        if let (true, Op::Call, Some(result)) = (self.takes_notes, &inst.op, inst.result) {
+            self.push(I::NoteValue(to, result));
+        }
     }
 
     fn jump(&mut self, from: BlockId, target: BlockId, next: Option<BlockId>) {

@@ -140,6 +140,7 @@ impl Vm {
             Primitive::TakeException => self.take_exception(false)?,
             Primitive::BeginCatch => self.take_exception(true)?,
             Primitive::EndCatch => self.end_catch(operand(0), operand(1))?,
+            Primitive::ExpectFixnum => operand(0),
             Primitive::CountToMap => self.count_to_map(operand(0), (count > 1).then(|| operand(1))),
             Primitive::HasNext => (operand(0).bits() != 0 && self.as_pair(operand(1)).is_some()).into(),
             Primitive::CountDown => self.int(operand(0).as_fixnum().expect("it is a count") - 1),

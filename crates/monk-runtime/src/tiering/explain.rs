@@ -74,6 +74,10 @@ impl Vm {
             Op::Builtin(_, signature) => format!("{} met an unexpected type or value", signature.name),
             Op::Path(_) => "a path met another shape, index or definition".to_owned(),
             Op::Call | Op::TailCall | Op::IsInlined(_) => "a call met another procedure".to_owned(),
+            Op::Primitive(monk_ir::Primitive::ExpectFixnum) => {
+                "a call met something other than a small integer".to_owned()
+            }
+            Op::Jump(_) => "a loop met an unexpected type".to_owned(),
             _ => "a guess failed".to_owned(),
         };
         self.place(inst.span).map_or(what.clone(), |place| format!("{what} at {place}"))
