@@ -2,6 +2,7 @@
 #![cfg(all(target_os = "linux", target_arch = "x86_64"))]
 
 use crate::sandbox::{Run, Sandbox, TIERS};
+use monk::{Engine, Jit, Options, Rules};
 use serde_json::{Value, json};
 use std::fs::File;
 
@@ -168,6 +169,25 @@ fn a_short_run_gives_tiers_and_counts_and_no_event_data() {
 }
 
 #[test]
+fn profiled_rules_give_the_same_results_and_a_thread_has_one_profiler() {
+    let sandbox = Sandbox::example("oru");
+    let expected = sandbox.run_once("translate oru.tsc results.hl7").quiet_output();
+    let events = sandbox.read("results.hl7").replace("\r\n", "\r").replace('\n', "\r").replace("\rMSH|", "\r\nMSH|");
+    for jit in [Jit::Off, Jit::Auto, Jit::Always] {
+        let engine = Engine::with_profiler(Options::new().jit(jit)).unwrap();
+        assert!(Engine::with_profiler(Options::new()).is_err());
+        let mut rules = Rules::load(engine, sandbox.path("oru.tsc")).unwrap();
+        for _ in 0..300 {
+            let mut output = Vec::new();
+            events.split('\n').for_each(|event| _ = rules.translate(event.as_bytes(), &mut output).unwrap());
+            assert_eq!(String::from_utf8(output).unwrap(), expected);
+        }
+        assert!(rules.engine().profile().unwrap().to_string().contains("translate-result"));
+    }
+    assert!(Engine::new(Options::new()).profile().is_none());
+}
+
+#[test]
 fn a_file_is_rules_if_it_has_input_and_else_a_program() {
     let rules = "(define (echo event) (display event) event) (display \"loaded\")";
     let sandbox = Sandbox::new().with("echo.tsc", rules).with("echo.monk", rules).with("in.txt", "secret\nsecret\n");
@@ -259,4 +279,26 @@ fn backtracking_is_counted_alike_in_every_tier_at_the_line_of_its_node() {
         let expected = json!([["order.remarks.word", "notes.ssc:2", 3000], ["order.body.line", "order.ssc:6", 1500]]);
         assert_eq!(table(&report, "backtracking", &["node", "place", "taken_back"]), expected, "{jit}");
     }
+}
+
+#[test]
+fn a_definition_that_is_made_from_events_is_counted_without_its_names() {
+    let rules = "(define (r event)
+  (let ((nodes `(row ON 1 1 und und und -1 (,event ON 0 INF und und und -1) (end ON 1 1 und und und -1))))
+    ($event->string ($make-event-map '((\",\")) nodes \"a,b\"))))";
+    let sandbox = Sandbox::new().with("r.tsc", rules).with("in.txt", "Okafor\n".repeat(3000));
+    let report = report(&sandbox, "r.tsc in.txt --framing lines");
+    assert_eq!(table(&report, "backtracking", &["node", "place", "taken_back"]), json!([["row.?", "r.tsc:3", 3000]]));
+}
+
+#[test]
+fn a_parser_that_backtracks_too_long_is_named() {
+    let children = "(some ON 0 9 und und und -1) ".repeat(8);
+    let program = format!(
+        "(define m ($make-event-map '((\",\")) '(row ON 1 1 und und und -1 {children} (end ON 1 1 \"E\" und und -1))))
+         ($event-parse m \"E{}\")",
+        ",x".repeat(30)
+    );
+    let run = Sandbox::new().with("p.monk", program).run_once("profile p.monk --jit always");
+    assert!(String::from_utf8(run.stdout).unwrap().contains("p.monk:1  row\n    left native code 1 time\n"));
 }

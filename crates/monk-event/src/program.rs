@@ -30,6 +30,8 @@ pub struct Program {
     /// Whether pieces left over are a mismatch.
     pub exact: bool,
     pub heat: Heat,
+    /// For each state, how often a match of it has been taken back. Compiled code counts only for a profile.
+    pub taken_back: Box<[Cell<u64>]>,
     /// How often compiled code has given up.
     pub(crate) handed_over: Cell<u64>,
 }
@@ -52,8 +54,6 @@ pub struct State {
     /// Whether it may end in more than one place.
     pub varies: bool,
     pub group: Option<Group>,
-    /// How often a match of it has been taken back. Compiled code counts only for a profile.
-    pub taken_back: Cell<u64>,
 }
 
 /// A place in streamed bytes, and what came before it.
@@ -191,12 +191,12 @@ impl Program {
             unordered: false,
             varies: false,
             group: None,
-            taken_back: Cell::new(0),
         };
         let Body { streamed, level, exact, .. } = *body;
-        let (heat, handed_over) = Default::default();
-        let mut program = Program { states: vec![whole], streamed, level, exact, heat, handed_over };
+        let (heat, taken_back, handed_over) = Default::default();
+        let mut program = Program { states: vec![whole], streamed, level, exact, heat, taken_back, handed_over };
         program.add_members(0, body, children);
+        program.taken_back = vec![Cell::new(0); program.states.len()].into();
         program
     }
 
@@ -219,7 +219,6 @@ impl Program {
                 unordered: body.any_order,
                 varies: set.is_none() && !body.any_order && boundary.extent.follows_children(),
                 group: None,
-                taken_back: Cell::new(0),
             });
             if let Some(set) = set {
                 self.add_members(state, set, set.children.len());

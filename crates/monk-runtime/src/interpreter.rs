@@ -118,7 +118,7 @@ impl Vm {
     }
 
     /// Runs a frame from `position` to its end, and the interpreted procedures that it calls.
-    #[inline(always)]
+    #[inline(never)]
     fn dispatch(&mut self, code: &Code, frame: Frame, position: u32) -> Value {
         match self.profiler {
             None => self.dispatch_watched(code, frame, position, |_, _| {}),
@@ -127,7 +127,7 @@ impl Vm {
     }
 
     /// Calls `watch` before each instruction.
-    #[inline(never)]
+    #[inline(always)]
     fn dispatch_watched(
         &mut self,
         code: &Code,

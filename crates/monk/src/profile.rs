@@ -147,7 +147,9 @@ impl Profile {
     fn new(mut recording: Recording, stats: Stats) -> Self {
         let position = |place: &Location| (place.file.clone(), place.line, place.column);
         recording.guards.sort_by_key(|it| (Reverse(it.failures + it.detours), position(&it.place), it.guard));
-        recording.backtracking.sort_by_key(|it| (Reverse(it.retries.taken_back), it.node.clone()));
+        recording
+            .backtracking
+            .sort_by_key(|it| (Reverse((it.retries.handed_over, it.retries.taken_back)), it.node.clone()));
 
         let places = recording.procedures.iter().map(|procedure| &procedure.place);
         let places = places.chain(recording.backtracking.iter().map(|node| &node.place)).flatten();

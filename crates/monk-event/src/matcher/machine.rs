@@ -302,9 +302,11 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
     }
 
     /// The second run over data that does not fit only repeats the first.
+    #[cold]
+    #[inline(never)]
     fn count_taken_back(&mut self, index: usize) {
         if self.input.matcher().diagnosis.is_none() {
-            self.program.states[index].taken_back.update(|count| count + 1);
+            self.program.taken_back[index].update(|count| count + 1);
         }
     }
 

@@ -85,9 +85,9 @@ impl Tally {
     fn count(&mut self, owner: &Shape, body: &Body) {
         for program in body.check.get().into_iter().chain(body.split.get()) {
             self.counts.entry(owner).or_default().handed_over += program.handed_over.get();
-            for state in &program.states {
+            for (state, taken_back) in program.states.iter().zip(&program.taken_back) {
                 let shape = state.shape.as_deref().unwrap_or(owner);
-                self.counts.entry(shape).or_default().taken_back += state.taken_back.get();
+                self.counts.entry(shape).or_default().taken_back += taken_back.get();
             }
         }
     }

@@ -57,14 +57,18 @@ impl Sampler {
         let Ok(mut state) = self.state.try_lock() else { return };
         let State { code, tree, path, clock } = &mut *state;
         let time = timer::thread_time().saturating_sub(*clock);
-        // A thread that waits for input uses only the time that waking it takes.
         if time >= PERIOD / 4 {
             path.clear();
             self.stack.walk(thread, code, |place| path.add_caller(place));
             tree.add(self.phase(), path, time);
         }
-        // The sample's own time is left out. So the tick after a slow one is skipped, and the thread gets on.
+        // The sample's own time is left out. So the tick after a slow one finds too little, and the thread gets on.
         *clock = timer::thread_time();
+    }
+
+    /// For a tick that finds the thread waiting. It has used only the time that waking it takes.
+    pub fn skip(&self) {
+        self.state.try_lock().into_iter().for_each(|mut state| state.clock = timer::thread_time());
     }
 
     /// Lets `look` see the samples so far, and the processor time since the last tick.

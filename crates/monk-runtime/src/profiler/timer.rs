@@ -12,6 +12,9 @@ use std::rc::Rc;
 use std::time::Duration;
 use std::{io, mem, ptr};
 
+/// The instruction `syscall`.
+const SYSTEM_CALL: [u8; 2] = [0x0F, 0x05];
+
 thread_local! {
     /// Null unless a `Timer` of this thread keeps the sampler.
     static SAMPLER: Cell<*const Sampler> = const { Cell::new(ptr::null()) };
@@ -73,11 +76,17 @@ pub fn thread_time() -> Duration {
 
 extern "C" fn on_signal(_signal: c_int, _details: *mut libc::siginfo_t, context: *mut c_void) {
     // SAFETY: a pointer that is not null is kept by a timer, which only this thread can drop. The kernel passes the
-    // registers that this thread had, and it stands still until the handler returns.
+    // registers that this thread had, and it stands still until the handler returns. Its code can be read, and an
+    // instruction that starts like `SYSTEM_CALL` has a second byte.
     unsafe {
         let Some(sampler) = SAMPLER.get().as_ref() else { return };
         let registers = &(*context.cast::<libc::ucontext_t>()).uc_mcontext.gregs;
         let [counter, stack, frame] = [libc::REG_RIP, libc::REG_RSP, libc::REG_RBP].map(|at| registers[at as usize]);
-        sampler.sample(&Interrupted::new(counter as usize, stack as usize, frame as usize));
+        // A system call that was waiting is set up to be made again, so it is the next instruction.
+        let next = counter as *const u8;
+        match *next == SYSTEM_CALL[0] && *next.add(1) == SYSTEM_CALL[1] {
+            true => sampler.skip(),
+            false => sampler.sample(&Interrupted::new(counter as usize, stack as usize, frame as usize)),
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! A profile as a picture of its call stacks.
 //!
-//! Widths are in percent, so the picture fills any window, and each box is an `svg` element, which clips its label.
+//! Widths are in percent, so the picture fills any window, and each box is an `svg` element, which clips its label
+//! where the script cannot shorten it.
 //!
 //! Invariant: text from the user's files is written only by [`escaped`], and never into the script or the styles.
 
-use super::text::milliseconds;
+use super::text::{counted, milliseconds};
 use super::{Cost, Profile, Tier, charged_calls, phase_name, printable, quotation};
 use monk_runtime::profiler::{Call, Phase, Sample};
 use std::collections::BTreeMap;
@@ -153,11 +154,11 @@ impl Profile {
         }
         let [x, width] = [start, time].map(|part| 100.0 * part.div_duration_f64(whole));
         let (classes, label, name) = self.describe(subject, node.cost.tier(false));
-        let (label, name, samples) = (escaped(&label), escaped(&name), node.samples);
-        let figures = format!("{}, {} ms, samples: {samples}", self.share(time), milliseconds(time));
+        let (label, name, share) = (escaped(&label), escaped(&name), self.share(time));
+        let figures = format!("{share}, {} ms, {}", milliseconds(time), counted(node.samples, "sample"));
         _ = writeln!(
             svg,
-            r#"<svg class="box {classes}" x="{x:.4}%" y="{y}" width="{width:.4}%" height="{ROW_HEIGHT}"><title>{figures} | {name}</title><rect width="100%" height="100%"/><text x="5" y="16">{label}</text></svg>"#
+            r#"<svg class="box {classes}" x="{x:.4}%" y="{y}" width="{width:.4}%" height="{ROW_HEIGHT}"><title>{figures} | {name}</title><rect width="100%" height="100%"/><text x="5" y="16">{label}<tspan dx="10">{share}</tspan></text></svg>"#
         );
         for (subject, child) in &node.children {
             self.draw(svg, *subject, child, start, y - ROW_HEIGHT);

@@ -133,7 +133,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn count_taken_back(&mut self, index: usize, more: impl FnOnce(&mut Self) -> Value) {
         if self.is_profiled {
-            let counter = self.constant(self.program.states[index].taken_back.as_ptr() as i64);
+            let counter = self.constant(self.program.taken_back[index].as_ptr() as i64);
             let (count, more) = (self.builder.ins().load(I64, FLAGS, counter, 0), more(self));
             let count = self.builder.ins().iadd(count, more);
             self.builder.ins().store(FLAGS, count, counter, 0);

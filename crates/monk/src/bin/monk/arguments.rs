@@ -57,7 +57,10 @@ fn with_program_arguments_last(words: Vec<OsString>) -> Vec<OsString> {
     ours.into_iter().chain(["--".into()]).chain(theirs).chain(words).collect()
 }
 
+// Only the options of the command in use are set up, which shortens a cold start. The doc comment of a structure of
+// options would then replace that of its command.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Translate each event of the inputs with a rules file
     #[command(after_help = "Example:\n  monk translate adt.tsc admissions.hl7 -o registry.txt")]
@@ -131,7 +134,7 @@ impl Translate {
     }
 }
 
-/// How events are read and given to the rules.
+// How events are read and given to the rules.
 #[derive(Args)]
 pub struct FeedArguments {
     /// The procedure to call with each event [default: the one named like the file, else the last of one argument]
