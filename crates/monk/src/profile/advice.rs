@@ -29,7 +29,7 @@ pub fn explain(guard: Guard) -> Explanation {
         Guard::Path => (
             "path",
             "the path named different nodes or definitions, or its index was no integer",
-            "Write a path for each definition and node, and keep indices as integers.",
+            "If it is hot, spell the path out rather than pass several to one helper, and use integers as indices.",
         ),
         Guard::Callee => (
             "callee",
@@ -39,7 +39,7 @@ pub fn explain(guard: Guard) -> Explanation {
         Guard::Global => (
             "global",
             "a global changed that compiled code had taken for a constant",
-            "This happens once for each global. To avoid it, assign the global once more while loading.",
+            "This happens only once for each global, and costs a new compilation of the code that reads it.",
         ),
     };
     Explanation { kind, cause, advice }
