@@ -6,6 +6,7 @@
 //!
 //! Invariant: what is recorded names only places in source files. Code that `eval` makes may spell event data, so it
 //! has no names, and its place is the call of `eval`.
+#![cfg_attr(not(all(target_os = "linux", target_arch = "x86_64")), allow(dead_code))]
 
 mod backtracking;
 mod call_tree;
