@@ -256,6 +256,16 @@ fn failed_guards_are_counted_at_their_places() {
 }
 
 #[test]
+fn a_real_argument_after_integers_is_called_mixed_numbers() {
+    let program = "(define (climb n x) (if (= n 0) x (+ (climb (- n 1) x) x)))
+(climb 5000 1)
+(climb 5000 0.5)";
+    let kinds = table(&report(&Sandbox::new().with("p.monk", program), "p.monk"), "guards", &["kind"]);
+    let kinds = kinds.as_array().unwrap();
+    assert!(!kinds.is_empty() && kinds.iter().all(|kind| kind[0] == "mixed-numbers"), "{kinds:?}");
+}
+
+#[test]
 fn backtracking_is_counted_alike_in_every_tier_at_the_line_of_its_node() {
     let template = "\
 (define notes-struct ($resolve-event-definition '(notes ON 1 1 und und und -1

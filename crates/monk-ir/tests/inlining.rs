@@ -305,7 +305,9 @@ fn map_is_a_loop_around_its_procedure() {
 
 #[test]
 fn what_has_been_a_fixnum_is_checked_where_it_arrives() {
-    check_ir("(define (fixnums) 0) (define (main n unused) (f) (+ n (f)))", expect![[r#"
+    check_ir(
+        "(define (fixnums) 0) (define (main n unused) (f) (+ n (f)))",
+        expect![[r#"
         fn main -> number
         b0(v0: procedure, v1: any, v2: any):
           v3: any = expect_fixnum v1
@@ -316,7 +318,8 @@ fn what_has_been_a_fixnum_is_checked_where_it_arrives() {
           v8: any = expect_fixnum v7
           v9: number = builtin + v3, v8
           return v9
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]

@@ -112,6 +112,11 @@ fn guard_of(vm: &Vm, code: &Code, inst: InstId, frame: Frame) -> Guard {
                 Guard::MixedNumbers
             }
         }
+        (Op::Primitive(Primitive::ExpectFixnum), _) => match values().find_map(|value| vm.as_number(value)) {
+            Some(Number::Int(_)) => Guard::Overflow,
+            Some(Number::Real(_)) => Guard::MixedNumbers,
+            None => Guard::Argument,
+        },
         _ => Guard::Argument,
     }
 }
