@@ -76,6 +76,7 @@ fn templates(sort: Sort) -> &'static [&'static str] {
             "(apply + $N (list $N))",
             "(twice (lambda (x) (+ x 1)) $N)",
             "(twice - $N)",
+            "(let ((f (if $B remainder max))) (f $N $N))",
         ],
         Truth => &[
             "(< $N $N)",

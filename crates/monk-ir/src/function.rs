@@ -99,6 +99,8 @@ pub enum Op {
     /// Whether a call of the operand would run the code that this body is a copy of. Without an operand the
     /// callee is known, and only the redefinition of a built-in makes it false.
     IsInlined(BodyId),
+    /// Likewise, whether the operand is this built-in.
+    IsBuiltin(BuiltinId),
     Global(Rc<str>),
     SetGlobal(Rc<str>),
     DefineGlobal(Rc<str>),

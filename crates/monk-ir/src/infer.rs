@@ -175,7 +175,7 @@ impl Types<'_> {
             (_, Op::Builtin(_, signature)) => signature.result,
             (_, Op::Global(name)) => guesses.global(name),
             (_, Op::Primitive(Primitive::Quotes)) if guesses.feedback(id) == Feedback::Nothing => Type::FALSE,
-            (_, Op::IsInlined(_)) if guesses.feedback(id) == Feedback::Nothing => Type::TRUE,
+            (_, Op::IsInlined(_) | Op::IsBuiltin(_)) if guesses.feedback(id) == Feedback::Nothing => Type::TRUE,
             (_, Op::Primitive(Primitive::CountToMap)) if guesses.feedback(id) == Feedback::Nothing => Type::FIXNUM,
             (_, Op::Primitive(Primitive::ExpectFixnum)) => match guesses.feedback(id) {
                 Feedback::Nothing if operand(0).may_be(Type::FIXNUM) => Type::FIXNUM,
@@ -186,7 +186,7 @@ impl Types<'_> {
             (_, Op::NewBox) => Type::BOX,
             (_, Op::Closure(_) | Op::Compile(_)) => Type::PROCEDURE,
             (_, Op::Path(_)) => Type::PATH,
-            (_, Op::IsGlobalDefined(_) | Op::IsInlined(_)) => Type::BOOL,
+            (_, Op::IsGlobalDefined(_) | Op::IsInlined(_) | Op::IsBuiltin(_)) => Type::BOOL,
             (_, Op::SetBox | Op::SetGlobal(_) | Op::DefineGlobal(_)) => Type::VOID,
             _ => Type::ANY,
         }

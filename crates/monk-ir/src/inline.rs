@@ -5,6 +5,7 @@
 //! the interpreter can run it, and compiled code that leaves has one frame to
 //! hand back, not one for each body. The compiler folds or guesses the guards.
 
+mod builtins;
 mod calls;
 mod copy;
 mod fixnums;
@@ -32,6 +33,9 @@ pub trait Profiled<'a>: Copy + PartialEq {
 
     /// The only procedure that a call has been seen to reach.
     fn callee(self, call: InstId) -> Option<Self>;
+
+    /// The built-in that a global holds, or else the only one that a call has been seen to reach.
+    fn builtin(self, global: Option<&str>, call: InstId) -> Option<(BuiltinId, &'static Signature)>;
 
     fn is_hot(self, call: InstId) -> bool;
 

@@ -56,6 +56,7 @@ impl Printer<'_> {
             Op::Branch(then, otherwise) => return format!("branch {operands}, b{}, b{}", then.0, otherwise.0),
             Op::Capture(index) | Op::CaptureOf(index) => format!("capture {index} of"),
             Op::IsInlined(body) => format!("is_inlined {}", self.body_name(*body)),
+            Op::IsBuiltin(_) => "is_builtin".to_owned(),
             Op::Global(name) => format!("global {name}"),
             Op::SetGlobal(name) => format!("set_global {name}"),
             Op::DefineGlobal(name) => format!("define_global {name}"),

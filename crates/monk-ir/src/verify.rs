@@ -72,7 +72,7 @@ fn has_fit_operands(program: &Program, function: &Function, types: &Types, inst:
             inst.operands == [Operand::Value(ValueId::CLOSURE)]
                 && (*index as usize) < program.lambdas[function.lambda.index()].capture_count()
         }
-        Op::CaptureOf(_) => count == 1,
+        Op::CaptureOf(_) | Op::IsBuiltin(_) => count == 1,
         Op::IsInlined(body) => {
             count <= 1 && function.inlining.as_ref().is_some_and(|all| body.index() < all.bodies.len())
         }

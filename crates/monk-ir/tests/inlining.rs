@@ -46,6 +46,10 @@ impl<'a> Profiled<'a> for Procedure<'a> {
         self.global("seen")
     }
 
+    fn builtin(self, global: Option<&str>, _: InstId) -> Option<(BuiltinId, &'static Signature)> {
+        Table.find(global?)
+    }
+
     fn is_hot(self, _: InstId) -> bool {
         true
     }
@@ -320,6 +324,43 @@ fn what_has_been_a_fixnum_is_checked_where_it_arrives() {
           return v9
     "#]],
     );
+}
+
+#[test]
+fn a_builtin_that_is_passed_as_a_value_becomes_an_operation() {
+    check_ir("(define (main x) (define (test f) (f x)) (test null?))", expect![[r#"
+        fn main -> any
+        b0(v0: procedure, v1: any):
+          jump b1
+        b1:
+          v2: any = global null?
+          v3: bool = is_inlined test
+          branch v3, b2, b10
+        b2:
+          v4: bool = is_builtin v2  ; in test
+          branch v4, b3, b4
+        b3:
+          jump b5(#f)
+        b4 cold:
+          v5: bool = quotes v2  ; in test
+          jump b5(v5)
+        b5(v6: bool):
+          branch v6, b6, b7
+        b6 cold:
+          v7: any = quote x  ; in test
+          tail_call v2, v7  ; in test
+        b7:
+          v8: bool = is_builtin v2  ; in test
+          branch v8, b8, b9
+        b8:
+          v9: bool = builtin null? v1  ; in test
+          return v9  ; in test
+        b9 cold:
+          tail_call v2, v1  ; in test
+        b10 cold:
+          v10: procedure = closure test v1
+          tail_call v10, v2
+    "#]]);
 }
 
 #[test]

@@ -25,6 +25,8 @@ pub const NURSERY_WORDS: usize = 1 << 20;
 const LEAST_ACTIVE_WORDS: usize = 1 << 14;
 /// How many words may be taken outside the nursery before a collection is due.
 const ALLOWANCE: usize = 1 << 18;
+/// How far the limit moves once it is passed. The next safepoint may be far off, as when deep recursion returns.
+const OVERDRAFT: usize = 1 << 10;
 /// No object is smaller: it needs room to say where it has moved.
 pub(crate) const MIN_WORDS: usize = 2;
 /// A stack up to this deep is searched at every safepoint under stress.
@@ -111,8 +113,14 @@ impl Heap {
 
     #[cold]
     fn allocate_slowly(&self, words: usize) -> *mut Value {
-        self.press(words, 0);
-        self.allocate_below(self.nursery.end(), words).unwrap_or_else(|| self.old.borrow_mut().allocate(words))
+        let Some(start) = self.allocate_below(self.nursery.end(), words) else {
+            self.press(words, 0);
+            return self.old.borrow_mut().allocate(words);
+        };
+        let extra = if self.is_stressed { 0 } else { OVERDRAFT };
+        self.registers.heap_limit.set(start.wrapping_add(words + extra).min(self.nursery.end()));
+        self.press(words + extra, 0);
+        start
     }
 
     /// Counts `words` towards a collection, which is due once they pass `allowance`.

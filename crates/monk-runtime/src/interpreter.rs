@@ -214,7 +214,7 @@ impl Vm {
                 return Some(at.receive(to, ((*builtin)?.entry)(self, FirstArgument(above.0), operands.len())));
             }
             I::NoteCallee(callee, profile) => {
-                at.code().bytecode.call_profiles[profile as usize].note(self.procedure_of(at.read(callee)));
+                at.code().bytecode.call_profiles[profile as usize].note_value(self, at.read(callee));
             }
             I::NoteValue(slot, value) => {
                 at.code().bytecode.seen[value.index()].update(|seen| seen.and(at.frame.get(slot as usize)));

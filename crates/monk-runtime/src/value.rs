@@ -107,7 +107,7 @@ impl Value {
         self.payload(tag::KEYWORD).map(Symbol)
     }
 
-    pub(crate) fn builtin(id: BuiltinId) -> Value {
+    pub fn builtin(id: BuiltinId) -> Value {
         Value::immediate(tag::BUILTIN, id.0)
     }
 

@@ -2,6 +2,11 @@
 
 use super::*;
 
+pub(super) enum Callee<P> {
+    Procedure(P),
+    Builtin(builtins::Builtin),
+}
+
 /// The loop that the tail calls of an inlined body to itself become.
 pub(super) struct Restart {
     header: BlockId,
@@ -90,6 +95,10 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
     /// Goes on where the call is sure to run `body`. Otherwise the call is made.
     fn guard(&mut self, original: Original, body: BodyId, is_known: bool, operands: &[Operand], exit: Exit) {
         let fits = self.emit(original, Op::IsInlined(body), if is_known { &[] } else { &operands[..1] });
+        self.call_unless(original, fits, operands, exit);
+    }
+
+    pub(super) fn call_unless(&mut self, original: Original, fits: Operand, operands: &[Operand], exit: Exit) {
         let (inlined, other) = (self.new_block(false), self.new_block(true));
         self.terminate(original, Op::Branch(inlined, other), [fits]);
         self.current = other;
@@ -97,7 +106,11 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         self.current = inlined;
     }
 
-    fn inline_call(&mut self, original: Original, callee: P, mut operands: Vec<Operand>, exit: Exit) {
+    fn inline_call(&mut self, original: Original, callee: Callee<P>, mut operands: Vec<Operand>, exit: Exit) {
+        let callee = match callee {
+            Callee::Procedure(procedure) => procedure,
+            Callee::Builtin(builtin) => return self.call_builtin(original, builtin, &operands, exit),
+        };
         let id = self.add_body(callee, Some(original));
         self.guard(original, id, self.closures.contains_key(&operands[0]), &operands, exit);
         let mut body = Copying::new(id, callee, exit, self.draft.block(self.current).handler);

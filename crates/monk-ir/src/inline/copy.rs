@@ -99,6 +99,11 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
                 let quotes = self.bodies[closure.maker.index()].program.lambdas[closure.lambda.index()].quotes;
                 return Operand::Constant(if quotes { ConstantId::TRUE } else { ConstantId::FALSE });
             }
+            Op::Primitive(Primitive::Quotes)
+                if let Some(quotes) = self.quotes_unless_builtin(body, id, operands[0]) =>
+            {
+                return quotes;
+            }
             _ => {}
         }
         let result = self.emit(body.original(id), inst.op.clone(), operands.clone());
@@ -176,5 +181,11 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
     /// A block within the same `try` as the current one.
     pub(super) fn new_block(&mut self, is_cold: bool) -> BlockId {
         self.draft.add_block(self.draft.block(self.current).handler, is_cold)
+    }
+
+    pub(super) fn go_on_if(&mut self, at: Original, test: Operand, otherwise: BlockId) {
+        let next = self.new_block(false);
+        self.terminate(at, Op::Branch(next, otherwise), [test]);
+        self.current = next;
     }
 }

@@ -48,10 +48,4 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
     fn primitive(&mut self, at: Original, primitive: Primitive, operands: impl Into<Vec<Operand>>) -> Operand {
         self.emit(at, Op::Primitive(primitive), operands)
     }
-
-    fn go_on_if(&mut self, at: Original, test: Operand, otherwise: BlockId) {
-        let next = self.new_block(false);
-        self.terminate(at, Op::Branch(next, otherwise), [test]);
-        self.current = next;
-    }
 }

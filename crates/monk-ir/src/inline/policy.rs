@@ -4,7 +4,7 @@
 //! sizes estimate the time to compile, and a large callee is left alone: its call is a small part of its time.
 
 use super::*;
-use calls::calls_to_itself;
+use calls::{Callee, calls_to_itself};
 
 /// The size of a call, which inlining saves.
 const CALL: usize = 4;
@@ -59,8 +59,16 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         }
     }
 
-    /// The callee to inline at a call, whose size is taken from the budget.
-    pub(super) fn choose(&mut self, call: Original, operands: &[Operand]) -> Option<P> {
+    /// What to put in the place of a call. Its size is taken from the budget.
+    pub(super) fn choose(&mut self, call: Original, operands: &[Operand]) -> Option<Callee<P>> {
+        let Some(builtin) = self.expected_builtin(call, operands[0], operands.len() - 1) else {
+            return self.choose_procedure(call, operands).map(Callee::Procedure);
+        };
+        self.budget = self.budget.saturating_sub(1);
+        Some(Callee::Builtin(builtin))
+    }
+
+    fn choose_procedure(&mut self, call: Original, operands: &[Operand]) -> Option<P> {
         if self.draft.block(self.current).is_cold {
             return None;
         }

@@ -76,6 +76,18 @@ impl<'a> Translator<'a, '_> {
         self.flag(true)
     }
 
+    /// The guess is that it is.
+    pub(super) fn is_builtin(&mut self, id: BuiltinId, callee: Operand) -> Held {
+        let callee = self.tagged(callee);
+        let fits = self.is(callee, Monk::builtin(id).bits());
+        if self.native.feedback(self.inst) == Feedback::Nothing {
+            let miss = self.deoptimisation(self.inst);
+            self.leave_unless(fits, miss);
+            return self.flag(true);
+        }
+        Held(Form::Flag, fits)
+    }
+
     fn frame_above(&mut self) -> Value {
         self.builder.ins().iadd_imm_s(self.frame, self.code.frame_size as i64 * i64::from(WORD))
     }

@@ -40,6 +40,7 @@ impl Translator<'_, '_> {
                 let closure = self.tagged(operands[0]);
                 Held(Form::Tagged, self.load_field(closure, field::CAPTURES + *index as usize))
             }
+            Op::IsBuiltin(id) => self.is_builtin(*id, operands[0]),
             Op::IsInlined(body) => self.is_inlined(*body, operands.first().copied()),
             Op::Global(name) if inst.result.is_some_and(|result| self.analysis.fixed.contains(result)) => {
                 self.vm.cell(name).add_dependent(self.native);

@@ -2,7 +2,7 @@
 
 use crate::code::{Code, Origin, Procedure, Unit};
 use crate::{Value, Vm};
-use monk_ir::{Function, InstId, LambdaId, Profiled, Program, ValueId};
+use monk_ir::{BuiltinId, Builtins, Function, InstId, LambdaId, Profiled, Program, Signature, ValueId};
 use std::cell::{Cell, OnceCell};
 use std::rc::{Rc, Weak};
 
@@ -12,8 +12,10 @@ const HOT_RUNS: u32 = 8;
 #[derive(Default)]
 pub(crate) struct CallProfile {
     pub runs: Cell<u32>,
-    /// The first callee. It does not keep code that `eval` made alive.
+    /// The first closure's procedure. It does not keep code that `eval` made alive.
     callee: OnceCell<(Weak<Unit>, LambdaId)>,
+    /// The first callee, if that was a built-in and all others have been the same.
+    builtin: Cell<Option<BuiltinId>>,
     has_varied: Cell<bool>,
 }
 
@@ -23,8 +25,13 @@ impl CallProfile {
         Some((unit.upgrade()?, *lambda))
     }
 
-    /// `None` is a callee that is no closure.
     #[inline(never)]
+    pub fn note_value(&self, vm: &Vm, callee: Value) {
+        self.builtin.update(|known| callee.as_builtin().filter(|id| self.runs.get() == 0 || known == Some(*id)));
+        self.note(vm.procedure_of(callee));
+    }
+
+    /// `None` is a callee that is no closure.
     pub fn note(&self, callee: Option<&Procedure>) {
         self.runs.update(|runs| runs.saturating_add(1));
         let is_first = |callee: &Procedure| {
@@ -104,6 +111,14 @@ impl<'a> Profiled<'a> for Source<'a> {
 
     fn was_fixnum(self, value: ValueId) -> bool {
         self.code().bytecode.seen.get(value.index()).is_some_and(|seen| seen.get() == Seen::Fixnums)
+    }
+
+    fn builtin(self, global: Option<&str>, call: InstId) -> Option<(BuiltinId, &'static Signature)> {
+        global.and_then(|name| self.vm.find(name)).or_else(|| {
+            let id = self.code().bytecode.call_profile(call)?.builtin.get()?;
+            let (builtin, global) = &self.vm.globals.builtins[id.index()];
+            global.holds_builtin().then_some((id, &builtin.signature))
+        })
     }
 
     fn is_hot(self, call: InstId) -> bool {

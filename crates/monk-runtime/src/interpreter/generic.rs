@@ -87,6 +87,7 @@ impl Vm {
                 let fits = operands().all(|callee| self.procedure_of(callee).is_some_and(is_expected));
                 return Ok((fits && !code.is_outdated.get()).into());
             }
+            Op::IsBuiltin(id) => return Ok((operand(0) == Value::builtin(*id) && !code.is_outdated.get()).into()),
             Op::NewBox => return Ok(self.new_box(operand(0))),
             Op::Closure(lambda) => return Ok(self.closure(&unit().procedures[lambda.index()], operands())),
             Op::Path(_) => return code.path_site(id).expect("each path has a site").make(self, operand),

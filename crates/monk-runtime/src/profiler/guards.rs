@@ -93,7 +93,7 @@ fn guard_of(vm: &Vm, code: &Code, inst: InstId, frame: Frame) -> Guard {
     let is_integer = |value: Value| matches!(vm.as_number(value), Some(Number::Int(_)));
     match (&inst.op, inst.intrinsic()) {
         (Op::Path(_), _) => Guard::Path,
-        (Op::IsInlined(_) | Op::Primitive(Primitive::Quotes), _) => Guard::Callee,
+        (Op::IsInlined(_) | Op::IsBuiltin(_) | Op::Primitive(Primitive::Quotes), _) => Guard::Callee,
         (_, Some(intrinsic @ (Intrinsic::Arithmetic(_) | Intrinsic::Compare(_)))) => {
             let divides = !matches!(
                 intrinsic,

@@ -73,7 +73,7 @@ impl Vm {
             Op::Builtin(_, signature) if feedback == Feedback::Reals => format!("{} met a real", signature.name),
             Op::Builtin(_, signature) => format!("{} met an unexpected type or value", signature.name),
             Op::Path(_) => "a path met another shape, index or definition".to_owned(),
-            Op::Call | Op::TailCall | Op::IsInlined(_) => "a call met another procedure".to_owned(),
+            Op::Call | Op::TailCall | Op::IsInlined(_) | Op::IsBuiltin(_) => "a call met another procedure".to_owned(),
             Op::Primitive(monk_ir::Primitive::ExpectFixnum) => {
                 "a call met something other than a small integer".to_owned()
             }
