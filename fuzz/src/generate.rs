@@ -114,7 +114,7 @@ fn templates(sort: Sort) -> &'static [&'static str] {
             "(get $P)",
             "$P",
             "(begin (copy \"w \" $P \"\") ($event->string out))",
-            "(begin (copy-strip ~in%root.row[1].name $P \"\") (get $P))",
+            "(begin (copy-strip ~in%root.row[1].name:0,50 $P \"\") (get $P))",
             "(begin ($event-clear out) (copy-strip $S ~out%root.head.1 \"\") ($event->string out))",
             "(let ((in other)) (get $P))",
             "(let ((in (if $B in out))) (get $P))",

@@ -328,7 +328,9 @@ fn what_has_been_a_fixnum_is_checked_where_it_arrives() {
 
 #[test]
 fn a_builtin_that_is_passed_as_a_value_becomes_an_operation() {
-    check_ir("(define (main x) (define (test f) (f x)) (test null?))", expect![[r#"
+    check_ir(
+        "(define (main x) (define (test f) (f x)) (test null?))",
+        expect![[r#"
         fn main -> any
         b0(v0: procedure, v1: any):
           jump b1
@@ -360,7 +362,8 @@ fn a_builtin_that_is_passed_as_a_value_becomes_an_operation() {
         b10 cold:
           v10: procedure = closure test v1
           tail_call v10, v2
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
