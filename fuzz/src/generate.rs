@@ -37,6 +37,7 @@ const PRELUDE: &str = r#"(define-exception mine 7)
 (define cell (list 1 2))
 (define quoter (lambdaq (x) x))
 (define (twice f x) (f (f x)))
+(define (take event) (let ((text ($event->string event))) ($event-clear event) text))
 (define (call f) (f))
 (define (repeat count f last) (if (= count 0) last (repeat (- count 1) f (f))))
 (define (pick test . rest) (if test (car rest) (cadr rest)))
@@ -115,7 +116,7 @@ fn templates(sort: Sort) -> &'static [&'static str] {
             "$P",
             "(begin (copy \"w \" $P \"\") ($event->string out))",
             "(begin (copy-strip ~in%root.row[1].name:0,50 $P \"\") (get $P))",
-            "(begin ($event-clear out) (copy-strip $S ~out%root.head.1 \"\") ($event->string out))",
+            "(begin ($event-clear out) (copy-strip $S ~out%root.head.1 \"\") (take out))",
             "(let ((in other)) (get $P))",
             "(let ((in (if $B in out))) (get $P))",
             "(let* ((i $I) (at (if $B %root.row[<i>] %root.head))) (get ~in%<at>.1))",
@@ -134,7 +135,7 @@ fn templates(sort: Sort) -> &'static [&'static str] {
             "(cadr $L)",
             "(let ((x $A)) (if (pair? x) (car x) x))",
             "(for-each (lambda (x) (set-car! cell x)) $L)",
-            "(vector $N $A)",
+            "(vector (- $N) $A)",
             "(vector-ref store $I)",
             "(begin (vector-set! store $I $A) (vector-ref store 0))",
             "(set-car! cell $A)",
