@@ -23,8 +23,6 @@ pub(crate) struct Arena<T> {
     pub base: *mut T,
     pub used: usize,
     pub room: usize,
-    /// Counts from 1, and goes up when the items move.
-    pub epoch: u64,
     pub items: Vec<T>,
 }
 
@@ -33,7 +31,7 @@ impl<T: Copy + Default> Arena<T> {
     pub fn new(used: usize) -> Self {
         let room = 2 * used;
         let mut items = vec![T::default(); room + PADDING];
-        Self { base: items.as_mut_ptr(), used, room, epoch: 1, items }
+        Self { base: items.as_mut_ptr(), used, room, items }
     }
 
     #[inline]
@@ -42,14 +40,13 @@ impl<T: Copy + Default> Arena<T> {
     }
 
     #[cold]
-    fn grow(&mut self, more: usize) -> Result<()> {
+    pub fn grow(&mut self, more: usize) -> Result<()> {
         let most = MAX_BYTES / size_of::<T>();
         let needed = self.used.checked_add(more).filter(|&needed| needed <= most).ok_or_else(EventError::too_large)?;
         let room = needed.max(2 * self.room).clamp(256, most);
         self.items.try_reserve_exact(room - self.room).map_err(|_| EventError::too_large())?;
         self.items.resize(room + PADDING, T::default());
         (self.base, self.room) = (self.items.as_mut_ptr(), room);
-        self.epoch += 1;
         Ok(())
     }
 
@@ -61,18 +58,11 @@ impl<T: Copy + Default> Arena<T> {
         Ok(self.used - count)
     }
 
-    /// Makes `count` items from `first` on default, and perhaps a few after them, which must be unused.
     #[inline(always)]
-    pub fn reset(&mut self, first: usize, count: usize) {
-        // Whole groups cost less than a call to `memset`, or a loop over single items.
-        const GROUP: usize = 8;
-        self.items[first..first + GROUP].fill(T::default());
-        if count > GROUP {
-            self.items[first + GROUP..first + 2 * GROUP].fill(T::default());
-            if count > 2 * GROUP {
-                self.items[first + 2 * GROUP..first + count].fill(T::default());
-            }
-        }
+    pub fn push(&mut self, item: T) -> Result<()> {
+        let at = self.take(1)?;
+        self.items[at] = item;
+        Ok(())
     }
 
     #[inline]
@@ -80,14 +70,13 @@ impl<T: Copy + Default> Arena<T> {
         let start = self.take(items.len())?;
         match items {
             &[item] => self.items[start] = item,
-
             _ => self.items[start..self.used].copy_from_slice(items),
         }
         Ok(start)
     }
 
     /// Appends `span` of `source`.
-    #[inline]
+    #[inline(always)]
     pub fn extend_from(&mut self, source: &Self, span: Range<usize>) -> Result<()> {
         let start = self.take(span.len())?;
         if span.len() <= SHORT {

@@ -8,7 +8,7 @@ use crate::error::{EventError, Result, code};
 use crate::fence::{Ending, Fence, FenceSpec, Pair, Source, read_escape};
 
 /// Each level has two bits in a 64-bit set of delimiters.
-const MAX_LEVELS: usize = 30;
+pub(crate) const MAX_LEVELS: usize = 30;
 
 /// A delimiter list as written. Some of its delimiters may be places in the data.
 #[derive(Debug, Clone, PartialEq, Eq)]

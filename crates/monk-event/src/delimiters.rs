@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::delimiter_list::DelimiterList;
+use crate::delimiter_list::{DelimiterList, MAX_LEVELS};
 use crate::error::{EventError, Result, code};
 use crate::fence::{Ending, Fence, Source, overlaps};
 use crate::scan::Scanner;
@@ -61,7 +61,8 @@ pub struct Delimiters {
     pub(crate) escape: Option<u8>,
     pub(crate) doubled: Option<u8>,
     pub(crate) ends: Rc<[Source]>,
-    pub(crate) separators: Box<[Option<Separators>]>,
+    /// A power of two long, so that an index needs no check.
+    separators: [Option<Separators>; MAX_LEVELS.next_power_of_two()],
     pub(crate) scanner: Scanner,
     /// Its place among the variants that the plan remembers. Parsers are compiled only for those.
     pub(crate) variant: Cell<Option<usize>>,
@@ -87,7 +88,7 @@ impl Delimiters {
             escape: unresolved.escape,
             doubled: unresolved.doubled,
             ends: unresolved.ends.clone(),
-            separators: Box::default(),
+            separators: [None; _],
             scanner: Scanner::fastest(),
             variant: Cell::new(None),
             located: unresolved.located.iter().map(read).collect::<Result<_>>()?,
@@ -108,7 +109,7 @@ impl Delimiters {
             }
             _ => None,
         });
-        this.separators = separators.collect();
+        this.separators.iter_mut().zip(separators).for_each(|(own, found)| *own = found);
         let mut beginning_with = [0; 256];
         for (bit, delimiter) in this.members(!0) {
             beginning_with[usize::from(delimiter[0])] |= bit;
@@ -139,6 +140,11 @@ impl Delimiters {
             }
         }
         undeclared
+    }
+
+    #[inline(always)]
+    pub(crate) fn separators(&self, level: usize) -> Option<Separators> {
+        self.separators[level % self.separators.len()]
     }
 
     /// What `source` is in this event, which is nothing if the event declares none.

@@ -28,6 +28,7 @@ use crate::error::{EventError, Result, Warning, code};
 use crate::matcher::{Scratch, Workspace};
 use crate::plan::Plan;
 use crate::route::Route;
+use crate::scan::Scanner;
 use crate::shape::Shape;
 use crate::tiers::ParserTiers;
 use crate::tree::{At, Tree};
@@ -50,6 +51,7 @@ pub struct Event {
     tiers: Rc<ParserTiers>,
     /// `None` until the first parse, if some are read from the data.
     delimiters: Option<Rc<Delimiters>>,
+    scanner: Scanner,
     work: Workspace,
     placements: Placements,
     /// Where the root lay in the data, if it was streamed.
@@ -68,8 +70,6 @@ pub struct Event {
     unparsed: usize,
     /// While a tree is built from a trail, the current block of each group.
     open_blocks: Vec<At>,
-    /// While a node is split, the places of its array delimiters.
-    array_places: Vec<u32>,
     /// For long text that has been appended to: from its end, the end of the room kept for it.
     reserved: FxHashMap<usize, usize>,
 }
@@ -82,6 +82,7 @@ impl Event {
             output: Arena::new(0),
             tiers,
             delimiters: plan.constant_delimiters(),
+            scanner: Scanner::fastest(),
             work: Workspace {
                 levels: plan.unresolved.list.levels.iter().map(|_| Scratch::default()).collect(),
                 trails: Vec::new(),
@@ -95,7 +96,6 @@ impl Event {
             parsed_end: 0,
             unparsed: 0,
             open_blocks: Vec::new(),
-            array_places: Vec::new(),
             reserved: FxHashMap::default(),
             plan,
         }

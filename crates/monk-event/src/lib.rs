@@ -8,6 +8,7 @@
 
 mod arena;
 mod boundary;
+mod cursors;
 mod definition;
 mod delimiter_list;
 mod delimiters;

@@ -29,11 +29,21 @@ pub struct Program {
     pub level: usize,
     /// Whether pieces left over are a mismatch.
     pub exact: bool,
+    pub(crate) targets: Vec<Target>,
     pub heat: Heat,
     /// For each state, how often a match of it has been taken back. Compiled code counts only for a profile.
     pub taken_back: Box<[Cell<u64>]>,
     /// How often compiled code has given up.
     pub(crate) handed_over: Cell<u64>,
+}
+
+/// Where the data of a state goes in the tree. It repeats what the state says, in the little that building reads.
+pub(crate) struct Target {
+    pub parent: u32,
+    pub slot: u32,
+    /// The members of a set.
+    pub width: u32,
+    pub is_array: bool,
 }
 
 pub struct State {
@@ -193,10 +203,18 @@ impl Program {
             group: None,
         };
         let Body { streamed, level, exact, .. } = *body;
-        let (heat, taken_back, handed_over) = Default::default();
-        let mut program = Program { states: vec![whole], streamed, level, exact, heat, taken_back, handed_over };
+        let (targets, heat, taken_back, handed_over) = Default::default();
+        let mut program =
+            Program { states: vec![whole], streamed, level, exact, targets, heat, taken_back, handed_over };
         program.add_members(0, body, children);
         program.taken_back = vec![Cell::new(0); program.states.len()].into();
+        let target = |State { parent, slot, shape, .. }: &State| Target {
+            parent: *parent as u32,
+            slot: *slot as u32,
+            width: shape.as_ref().map_or(0, |shape| shape.children().len() as u32),
+            is_array: shape.as_ref().is_some_and(|shape| shape.is_array()),
+        };
+        program.targets = program.states.iter().map(target).collect();
         program
     }
 

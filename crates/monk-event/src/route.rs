@@ -70,8 +70,8 @@ impl Plan {
             let (Some(slot), Some(shape)) = (slot, shape) else {
                 return Err(no_such_child(number, step.key, parent, children));
             };
-            if let Some(body) = body.filter(|_| slot < MAX_USUAL_WIDTH) {
-                body.usual_width.update(|width| width.max(slot + 1));
+            if let Some(parent) = parent.filter(|_| slot >= children.len() && slot < MAX_USUAL_WIDTH) {
+                parent.widen_for(slot);
             }
             let terminated =
                 body.is_some_and(|body| body.streamed || !shape.is_array() && body.ending != Ending::Separator);
@@ -137,7 +137,7 @@ impl Route {
     fn check_each(&self, indices: &[usize], code: u16) -> Result<()> {
         for (step, (hop, index)) in self.with(indices).enumerate() {
             let max = hop.shape.max;
-            if index >= max as usize && max != UNBOUNDED {
+            if !hop.shape.allows(index) {
                 return Err(EventError::new(
                     code,
                     Cause::PastMaximum { step, node: hop.shape.name.clone(), index, max },

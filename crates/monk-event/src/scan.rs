@@ -25,6 +25,18 @@ pub(crate) trait Job {
     fn run(self, kernel: impl Kernel) -> Self::Output;
 }
 
+/// As a [`Job`], but for generated code, which calls it with no choice of kernel left to make.
+pub(crate) trait Routine {
+    type Subject;
+    type Detail;
+
+    /// # Safety
+    /// Each routine says what `address` must be.
+    unsafe fn run(kernel: impl Kernel, subject: &mut Self::Subject, detail: &Self::Detail, address: usize) -> usize;
+}
+
+pub(crate) type Entry<S, D> = unsafe extern "C" fn(&mut S, &D, usize) -> usize;
+
 /// One of the kernels that this processor has.
 #[derive(Clone, Copy)]
 pub(crate) struct Scanner(Choice);
@@ -68,16 +80,29 @@ impl Scanner {
         }
     }
 
+    pub fn entry<R: Routine>(self) -> Entry<R::Subject, R::Detail> {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Choice::Avx512(_) => x86::Avx512::enter::<R>,
+            #[cfg(target_arch = "x86_64")]
+            Choice::Avx2(_) => x86::Avx2::enter::<R>,
+            Choice::Portable => Portable::enter::<R>,
+        }
+    }
+
     /// Calls `visit` with the place of each `delimiter` in `span` that no `escape` precedes.
     #[inline(always)]
     pub fn each(self, text: &[u8], span: Range<usize>, delimiter: &[u8], escape: Option<u8>, visit: impl FnMut(usize)) {
-        self.run(Each { blocks: Blocks::new(text, span, escape), delimiter, visit });
+        match (delimiter, escape) {
+            (&[byte], None) => self.run(EachByte { blocks: Blocks::new(text, span, None), byte, visit }),
+            _ => self.run(Each { text: &text[..span.end], blocks: Blocks::new(text, span, escape), delimiter, visit }),
+        }
     }
 }
 
 /// The blocks of a span of text.
 pub(crate) struct Blocks<'t> {
-    text: &'t [u8],
+    blocks: std::slice::Iter<'t, [u8; BLOCK]>,
     rest: Range<usize>,
     escape: Option<u8>,
     /// Whether the first byte of the next block is escaped.
@@ -94,17 +119,14 @@ pub(crate) struct Block<'t> {
 impl<'t> Blocks<'t> {
     #[inline(always)]
     pub fn new(text: &'t [u8], span: Range<usize>, escape: Option<u8>) -> Self {
-        Self { text, rest: span, escape, carry: false }
+        let blocks = text[span.start..span.end + BLOCK - 1].as_chunks().0.iter();
+        Self { blocks, rest: span, escape, carry: false }
     }
 
     #[inline(always)]
     pub fn next(&mut self, kernel: impl Kernel) -> Option<Block<'t>> {
-        if self.rest.is_empty() {
-            return None;
-        }
-        let start = self.rest.start;
-        let bytes = self.text[start..].first_chunk().expect("text is padded");
-        let mut live = u64::MAX >> BLOCK.saturating_sub(self.rest.end - start);
+        let (bytes, start, length) = (self.blocks.next()?, self.rest.start, self.rest.end - self.rest.start);
+        let mut live = if length < BLOCK { (1 << length) - 1 } else { u64::MAX };
         if let Some(escape) = self.escape {
             live &= !self.escaped(kernel.places(bytes, escape) & live);
         }
@@ -151,7 +173,27 @@ impl Iterator for Places {
     }
 }
 
+struct EachByte<'a, F> {
+    blocks: Blocks<'a>,
+    byte: u8,
+    visit: F,
+}
+
+impl<F: FnMut(usize)> Job for EachByte<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, kernel: impl Kernel) {
+        let Self { blocks, byte, mut visit } = self;
+        let mut blocks = Blocks { escape: None, ..blocks };
+        while let Some(block) = blocks.next(kernel) {
+            block.find(kernel, byte).for_each(&mut visit);
+        }
+    }
+}
+
 struct Each<'a, F> {
+    text: &'a [u8],
     blocks: Blocks<'a>,
     delimiter: &'a [u8],
     visit: F,
@@ -162,8 +204,8 @@ impl<F: FnMut(usize)> Job for Each<'_, F> {
 
     #[inline(always)]
     fn run(self, kernel: impl Kernel) {
-        let Self { mut blocks, delimiter, mut visit } = self;
-        let (text, first, mut free) = (&blocks.text[..blocks.rest.end], delimiter[0], 0);
+        let Self { text, mut blocks, delimiter, mut visit } = self;
+        let (first, mut free) = (delimiter[0], 0);
         while let Some(block) = blocks.next(kernel) {
             for at in block.find(kernel, first) {
                 if delimiter.len() == 1 || (at >= free && text[at..].starts_with(delimiter)) {
@@ -184,6 +226,11 @@ impl Portable {
     fn run<J: Job>(self, job: J) -> J::Output {
         job.run(self)
     }
+
+    unsafe extern "C" fn enter<R: Routine>(subject: &mut R::Subject, detail: &R::Detail, address: usize) -> usize {
+        // SAFETY: the caller keeps the routine's contract.
+        unsafe { R::run(Self, subject, detail, address) }
+    }
 }
 
 impl Kernel for Portable {
@@ -203,7 +250,7 @@ impl Kernel for Portable {
 mod x86 {
     use std::arch::x86_64::*;
 
-    use super::{BLOCK, Job, Kernel};
+    use super::{BLOCK, Job, Kernel, Routine};
 
     #[derive(Clone, Copy)]
     pub struct Avx2(());
@@ -221,6 +268,16 @@ mod x86 {
         pub fn run<J: Job>(self, job: J) -> J::Output {
             job.run(self)
         }
+
+        #[target_feature(enable = "avx2,bmi1,bmi2")]
+        pub(super) unsafe extern "C" fn enter<R: Routine>(
+            subject: &mut R::Subject,
+            detail: &R::Detail,
+            address: usize,
+        ) -> usize {
+            // SAFETY: the caller keeps the routine's contract, and has this function from a scanner with this kernel.
+            unsafe { R::run(Self(()), subject, detail, address) }
+        }
     }
 
     impl Avx512 {
@@ -231,6 +288,16 @@ mod x86 {
         #[target_feature(enable = "avx512bw,bmi1,bmi2")]
         pub fn run<J: Job>(self, job: J) -> J::Output {
             job.run(self)
+        }
+
+        #[target_feature(enable = "avx512bw,bmi1,bmi2")]
+        pub(super) unsafe extern "C" fn enter<R: Routine>(
+            subject: &mut R::Subject,
+            detail: &R::Detail,
+            address: usize,
+        ) -> usize {
+            // SAFETY: the caller keeps the routine's contract, and has this function from a scanner with this kernel.
+            unsafe { R::run(Self(()), subject, detail, address) }
         }
     }
 

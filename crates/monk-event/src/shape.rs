@@ -3,6 +3,8 @@
 //! Two facts make parsing cheap. Most nodes fit any data once their tag does, so parsing need not
 //! look inside them. And most take their children by position, so splitting needs no matching.
 
+mod positions;
+
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
@@ -11,6 +13,7 @@ use crate::definition::{Form, UNBOUNDED};
 use crate::fence::{Ending, Fence};
 use crate::program::{MAX_STATES, Program};
 use crate::tag::Test;
+pub(crate) use positions::{LEAD_BYTES, Positions};
 
 /// What a plan knows of one node.
 #[derive(Clone)]
@@ -32,6 +35,7 @@ pub struct Shape {
     pub(crate) boundary: Boundary,
     /// `None` for a leaf below the last level.
     pub(crate) body: Option<Rc<Body>>,
+    pub(crate) positions: OnceCell<Option<Box<Positions>>>,
 }
 
 /// The children of a node. All uses of a template on one level share them.
@@ -50,7 +54,7 @@ pub(crate) struct Body {
     /// The least and most different children that may be present.
     pub variety: (u32, u32),
     pub facts: Facts,
-    /// The slots to give a new block: enough for the numbered paths seen so far.
+    /// The slots to give a new block: enough for the numbered paths seen so far into any of its nodes.
     pub usual_width: Cell<usize>,
     pub check: OnceCell<Program>,
     pub split: OnceCell<Program>,
@@ -70,10 +74,6 @@ pub(crate) struct Facts {
     pub can_fail: bool,
     /// With at least this many pieces, piece `n` is child `n`.
     pub positional_from: Option<usize>,
-    /// The children up to the last that is written as something when it is absent.
-    pub filled: usize,
-    /// Whether some child needs more than one repetition.
-    pub has_plural_minimum: bool,
     /// Whether its only child is a plain set that matches whenever its parent does.
     pub wraps: bool,
     /// The empty places of each child and all after it.
@@ -103,6 +103,7 @@ impl Shape {
             places: 1,
             boundary: Boundary::new(Extent::Delimiter, Some(fence)),
             body: None,
+            positions: OnceCell::new(),
         }
     }
 
@@ -117,6 +118,53 @@ impl Shape {
 
     pub fn repeats(&self) -> bool {
         self.max > 1
+    }
+
+    /// Whether it may have repetition `index`.
+    #[inline]
+    pub(crate) fn allows(&self, index: usize) -> bool {
+        index < self.max as usize || self.max == UNBOUNDED
+    }
+
+    /// The slots that a new block of its children has at least. It never goes down.
+    #[inline]
+    pub fn usual_width(&self) -> usize {
+        match (self.positions(), &self.body) {
+            _ if self.is_set() => self.children().len(),
+            (Some(positions), _) if !positions.wraps => positions.width.get(),
+            (_, body) => body.as_ref().map_or(0, |body| body.usual_width.get()),
+        }
+    }
+
+    /// Makes new blocks of its children wide enough for `slot`.
+    pub(crate) fn widen_for(&self, slot: usize) {
+        let own = self.positions().filter(|positions| !positions.wraps).map(|positions| &positions.width);
+        for width in own.into_iter().chain(self.body.as_ref().map(|body| &body.usual_width)) {
+            width.update(|width| width.max(slot + 1));
+        }
+    }
+
+    /// Whether its children are cut from its text by position, when it is first entered.
+    pub fn goes_by_position(&self) -> bool {
+        self.positions().is_some()
+    }
+
+    /// How its children go by position, if they do.
+    #[inline(always)]
+    pub(crate) fn positions(&self) -> Option<&Positions> {
+        self.positions.get_or_init(|| Positions::of(self)).as_deref()
+    }
+
+    /// As [`Self::positions`], if that has been asked before.
+    #[inline(always)]
+    pub(crate) fn known_positions(&self) -> Option<&Positions> {
+        self.positions.get()?.as_deref()
+    }
+
+    /// Whether its children are its parent's pieces, so that it is split with its parent.
+    #[inline]
+    pub fn is_set(&self) -> bool {
+        self.form == Form::Set
     }
 
     /// The most bytes that it holds, if it is a fixed node of a constant length.
@@ -327,8 +375,6 @@ impl Body {
         let states_of = |child: &Rc<Shape>| child.set().map_or(1, |set| set.facts.states);
         Facts {
             required: count_to(|child| child.min > 0),
-            filled: count_to(Shape::has_filler),
-            has_plural_minimum: self.children.iter().any(|child| child.min > 1),
             wraps: !(self.any_order || self.streamed || has_variety)
                 && matches!(&self.children[..], [only] if only.is_wrapper()),
             deciding: if checks_all { self.children.len() } else { needed },

@@ -7,11 +7,13 @@
 //! The arena begins with nodes that are always zero. A missing block is offset 0, so a walk through
 //! missing nodes ends on an absent one without a test on the way.
 //!
-//! Invariants: the ancestors of a built node are built. A block has a slot for each defined child.
+//! Invariants: the ancestors of a built node are built. A block has a slot for each defined child. Nodes
+//! that are not in use are absent, so allocating some is one addition.
 
 use std::ops::{Index, IndexMut, Range};
 
 use crate::arena::Arena;
+use crate::cursors::Cursors;
 use crate::error::Result;
 
 /// The byte offset of a node in the arena, which generated code adds without scaling.
@@ -65,6 +67,8 @@ impl Node {
     /// The length of a built node.
     pub const BUILT: u32 = u32::MAX;
 
+    pub const ABSENT: Node = Node { start: 0, length: 0, children: At::NONE, more: At::NONE };
+
     pub fn text(span: Range<usize>) -> Node {
         Node { start: span.start as u32, length: (span.end - span.start) as u32, ..Node::default() }
     }
@@ -80,6 +84,12 @@ impl Node {
     /// Whether a slot holds nothing, in any repetition, and no marker.
     pub fn is_vacant(&self) -> bool {
         self.start == 0 && self.children == At::NONE && self.more == At::NONE
+    }
+
+    /// What it says as the header of a block of repetitions.
+    #[inline(always)]
+    pub fn repetitions(&self) -> Repetitions {
+        Repetitions { count: self.start as usize, stored: self.length as usize, capacity: self.children.0 as usize }
     }
 
     pub fn span(&self) -> Range<usize> {
@@ -107,6 +117,18 @@ pub(crate) struct Block {
     pub order: At,
 }
 
+impl From<Node> for Block {
+    #[inline(always)]
+    fn from(header: Node) -> Self {
+        let origin = match header.length {
+            0 => Origin::Position,
+            1 => Origin::Trail,
+            _ => Origin::Settled,
+        };
+        Block { width: header.start as usize, origin, order: header.children }
+    }
+}
+
 /// The header of a block of repetitions. Repetition `n` is `n` nodes after it.
 #[derive(Clone, Copy)]
 pub(crate) struct Repetitions {
@@ -116,54 +138,74 @@ pub(crate) struct Repetitions {
     pub capacity: usize,
 }
 
-#[repr(transparent)]
-pub(crate) struct Tree(pub Arena<Node>);
+#[repr(C)]
+pub(crate) struct Tree {
+    pub nodes: Arena<Node>,
+    pub cursors: Cursors,
+}
 
 impl Index<At> for Tree {
     type Output = Node;
 
     #[inline(always)]
     fn index(&self, at: At) -> &Node {
-        &self.0.items[at.index()]
+        &self.nodes.items[at.index()]
     }
 }
 
 impl IndexMut<At> for Tree {
     #[inline(always)]
     fn index_mut(&mut self, at: At) -> &mut Node {
-        &mut self.0.items[at.index()]
+        &mut self.nodes.items[at.index()]
     }
 }
 
 impl Tree {
     pub fn new() -> Self {
-        Tree(Arena::new(At::ROOT.index() + 1))
-    }
-
-    /// Tells generated code, which keeps the addresses of blocks, that some may no longer be right.
-    #[inline(always)]
-    pub fn drop_blocks(&mut self) {
-        self.0.epoch += 1;
+        Tree { nodes: Arena::new(At::ROOT.index() + 1), cursors: Cursors::new() }
     }
 
     pub fn clear(&mut self) {
-        self.drop_blocks();
-        self.0.used = At::ROOT.index() + 1;
-        self[At::ROOT] = Node::default();
+        self.cursors.lose_all();
+        let used = std::mem::replace(&mut self.nodes.used, At::ROOT.index() + 1);
+        self.nodes.items[At::ROOT.index()..used].fill(Node::ABSENT);
+    }
+
+    #[inline(always)]
+    pub fn address_of(&self, at: At) -> usize {
+        self.nodes.base as usize + at.0 as usize
+    }
+
+    /// The node at `address`, if that is in this tree.
+    #[inline(always)]
+    pub fn at_address(&self, address: usize) -> Option<At> {
+        let offset = address.wrapping_sub(self.nodes.base as usize);
+        (offset / size_of::<Node>() < self.nodes.items.len()).then_some(At(offset as u32))
+    }
+
+    #[inline(always)]
+    pub fn reserve(&mut self, count: usize) -> Result<()> {
+        if count > self.nodes.room - self.nodes.used { self.grow(count) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow(&mut self, count: usize) -> Result<()> {
+        self.cursors.lose_all();
+        self.nodes.grow(count)
     }
 
     /// `count` absent nodes.
     #[inline(always)]
     pub fn allocate(&mut self, count: usize) -> Result<At> {
-        let first = self.0.take(count)?;
-        self.0.reset(first, count);
-        Ok(At::NONE.plus(first))
+        self.reserve(count)?;
+        self.nodes.used += count;
+        Ok(At::NONE.plus(self.nodes.used - count))
     }
 
     /// A copy of `count` nodes, with absent ones after them up to `capacity`.
     fn relocate(&mut self, from: At, count: usize, capacity: usize) -> Result<At> {
         let to = self.allocate(capacity)?;
-        self.0.items.copy_within(from.index()..from.index() + count, to.index());
+        self.nodes.items.copy_within(from.index()..from.index() + count, to.index());
         Ok(to)
     }
 
@@ -176,13 +218,7 @@ impl Tree {
 
     #[inline(always)]
     pub fn block(&self, block: At) -> Block {
-        let header = self[block];
-        let origin = match header.length {
-            0 => Origin::Position,
-            1 => Origin::Trail,
-            _ => Origin::Settled,
-        };
-        Block { width: header.start as usize, origin, order: header.children }
+        self[block].into()
     }
 
     #[inline(always)]
@@ -192,12 +228,17 @@ impl Tree {
 
     #[inline(always)]
     pub fn slots(&self, block: At) -> &[Node] {
-        &self.0.items[block.slot(0).index()..][..self.block(block).width]
+        &self.nodes.items[block.slot(0).index()..][..self.block(block).width]
+    }
+
+    #[inline(always)]
+    pub fn all(&self) -> &[Node] {
+        &self.nodes.items
     }
 
     #[inline(always)]
     pub fn nodes_mut(&mut self, first: At, count: usize) -> &mut [Node] {
-        &mut self.0.items[first.index()..][..count]
+        &mut self.nodes.items[first.index()..][..count]
     }
 
     /// Slot number `slot` of `block`, or an absent node if there is none.
@@ -210,19 +251,20 @@ impl Tree {
     #[inline(always)]
     pub fn make_child(&mut self, parent: At, slot: usize) -> Result<At> {
         let block = self[parent].children;
-        if slot < self.block(block).width { Ok(block.slot(slot)) } else { self.widen(parent, slot) }
+        let width = self.block(block).width;
+        Ok(if slot < width { block } else { self.widen(parent, (slot + 1).max(2 * width))? }.slot(slot))
     }
 
+    /// Moves the children of `parent` to a block of `width` slots.
     #[cold]
-    fn widen(&mut self, parent: At, slot: usize) -> Result<At> {
-        self.drop_blocks();
+    pub fn widen(&mut self, parent: At, width: usize) -> Result<At> {
+        self.cursors.lose_all();
         let old = self[parent].children;
         let header = self.block(old);
-        let width = (slot + 1).max(2 * header.width);
         let block = self.relocate(old, 1 + header.width, 1 + width)?;
         self.set_block(block, Block { width, ..header });
         self[parent].children = block;
-        Ok(block.slot(slot))
+        Ok(block)
     }
 
     #[inline(always)]
@@ -237,12 +279,7 @@ impl Tree {
 
     #[inline(always)]
     pub fn header_of_repetitions(&self, more: At) -> Repetitions {
-        let header = self[more];
-        Repetitions {
-            count: header.start as usize,
-            stored: header.length as usize,
-            capacity: header.children.0 as usize,
-        }
+        self[more].repetitions()
     }
 
     /// Changes the counts of `slot`, which has a block of repetitions.
@@ -272,31 +309,35 @@ impl Tree {
     /// Repetition `index` of `slot`, which is counted from now on, as are those before it.
     #[inline(always)]
     pub fn make_repetition(&mut self, slot: At, index: usize) -> Result<At> {
-        match self.repetition(slot, index) {
-            At::NONE => self.add_repetitions(slot, index),
-            counted => Ok(counted),
+        if index == 0 {
+            return Ok(slot);
         }
+        let mut more = self[slot].more;
+        if index >= self.header_of_repetitions(more).capacity {
+            more = self.make_room_for(slot, index)?;
+        }
+        let Node { start: count, length: stored, .. } = &mut self[more];
+        (*count, *stored) = ((*count).max(index as u32 + 1), (*stored).max(index as u32 + 1));
+        Ok(more.plus(index))
     }
 
-    #[inline]
-    fn add_repetitions(&mut self, slot: At, last: usize) -> Result<At> {
-        let Repetitions { stored, mut capacity, .. } = self.header_of_repetitions(self[slot].more);
-        if last >= capacity {
-            capacity = self.make_room_for(slot, last, capacity)?;
-        }
-        self.set_repetitions(slot, Repetitions { count: last + 1, stored: stored.max(last + 1), capacity });
-        Ok(self.stored(slot, last))
+    /// Makes `span` the text of repetition `index` of `slot`, which has no children.
+    #[inline(always)]
+    pub fn add_text(&mut self, slot: At, index: usize, span: Range<usize>) -> Result<At> {
+        let at = self.make_repetition(slot, index)?;
+        self[at] = Node::text(span);
+        Ok(at)
     }
 
-    /// Moves the further repetitions of `slot` to a block that has room for `index`, and gives its capacity.
+    /// Moves the further repetitions of `slot` to a block that has room for `index`.
     #[inline(never)]
-    fn make_room_for(&mut self, slot: At, index: usize, capacity: usize) -> Result<usize> {
+    fn make_room_for(&mut self, slot: At, index: usize) -> Result<At> {
+        let old = self[slot].more;
+        let capacity = self.header_of_repetitions(old).capacity;
         let grown = index.saturating_add(1).max(2 * capacity).max(8);
-        self[slot].more = match self[slot].more {
-            At::NONE => self.allocate(grown)?,
-            old => self.relocate(old, capacity, grown)?,
-        };
-        Ok(grown)
+        let more = if old == At::NONE { self.allocate(grown)? } else { self.relocate(old, capacity, grown)? };
+        (self[more].children, self[slot].more) = (At(grown as u32), more);
+        Ok(more)
     }
 
     /// Replaces one repetition, leaving the others.
@@ -306,7 +347,7 @@ impl Tree {
         let loses_children = old.children.is_block() && old.children != node.children;
         *old = Node { more: old.more, ..node };
         if loses_children {
-            self.drop_blocks();
+            self.cursors.lose_all();
         }
     }
 }

@@ -76,6 +76,8 @@ pub enum Intrinsic {
     StringSet,
     StringEqual,
     CharToInteger,
+    /// The digits of a small integer from 0.
+    NumberToString,
     IntegerToChar,
     /// Whether a character lies in one of these ranges, ends included.
     CharIn(&'static [(u8, u8)]),

@@ -10,6 +10,7 @@ mod analysis;
 mod calls;
 mod characters;
 mod control;
+mod entrances;
 mod exits;
 mod guards;
 mod invariants;
@@ -17,6 +18,7 @@ mod lists;
 mod numbers;
 mod objects;
 mod operations;
+mod path_users;
 mod paths;
 mod places;
 mod shortcuts;
@@ -91,6 +93,7 @@ struct Translator<'a, 'b> {
     facts: Facts,
     exits: Exits,
     access: PathAccess,
+    known_paths: rustc_hash::FxHashMap<ValueId, Rc<paths::Checked<'a>>>,
     /// The block and the instruction that are being translated.
     block: BlockId,
     inst: InstId,
@@ -112,6 +115,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             exits: Exits::new(builder),
             facts: Facts::default(),
             access: PathAccess::default(),
+            known_paths: Default::default(),
             function: &code.function,
             block: native.entry,
             inst: InstId(0),

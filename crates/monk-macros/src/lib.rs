@@ -36,6 +36,7 @@ fn with_table(mut module: ItemMod) -> Result<Tokens> {
 struct Declaration {
     names: Vec<LitStr>,
     intrinsic: Option<Expr>,
+    prepare: Option<Expr>,
     is_declarative: bool,
     examples: Vec<Tokens>,
 }
@@ -48,9 +49,10 @@ impl Declaration {
                 "name" => declaration.names.insert(0, meta.value()?.parse()?),
                 "alias" => declaration.names.push(meta.value()?.parse()?),
                 "inline" => declaration.intrinsic = Some(meta.value()?.parse()?),
+                "prepare" => declaration.prepare = Some(meta.value()?.parse()?),
                 "declarative" => declaration.is_declarative = true,
                 "example" => declaration.examples.push(example(meta.input)?),
-                _ => return Err(meta.error("expected name, alias, inline, declarative or example")),
+                _ => return Err(meta.error("expected name, alias, inline, prepare, declarative or example")),
             }
             Ok(())
         })?;
@@ -85,7 +87,7 @@ fn machine_reference(parameter: &Type) -> Option<bool> {
 }
 
 fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
-    let Declaration { names, intrinsic, is_declarative, examples } = declaration;
+    let Declaration { names, intrinsic, prepare, is_declarative, examples } = declaration;
     let identifier = &function.sig.ident;
     let (name, aliases) = names.split_first().ok_or_else(|| Error::new(identifier.span(), "a name is needed"))?;
     let mut inputs = Vec::new();
@@ -108,6 +110,7 @@ fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
         ReturnType::Type(_, result) => quote!(#result),
     };
     let intrinsic = intrinsic.as_ref().map_or(quote!(None), |intrinsic| quote!(Some(Intrinsic::#intrinsic)));
+    let prepare = prepare.as_ref().map_or(quote!(None), |prepare| quote!(Some(#prepare)));
     let documentation = documentation(function);
     Ok(quote! {{
         use ::monk_runtime::builtin::*;
@@ -123,6 +126,7 @@ fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
             signature: signature(#name, PARAMETERS, <#result as IntoValue>::TYPE, #reenters, #intrinsic),
             aliases: &[#(#aliases),*],
             parameters: PARAMETERS,
+            prepare: #prepare,
             is_declarative: #is_declarative,
             documentation: &[#(#documentation),*],
             examples: &[#(#examples),*],

@@ -28,15 +28,17 @@
 //! that implements [`IntoValue`]. A first parameter `&Vm` lets it allocate;
 //! nothing moves while it runs. With `&mut Vm` it can call Monk code, and must
 //! then hold its values by [`Vm::root`]. `inline = ` names an [`Intrinsic`],
-//! with which it must agree. `declarative` promises that, given the same constants, it
+//! and `prepare = ` a [`Prepare`], with which it must agree. `declarative` promises that, given the same constants, it
 //! does the same again unless a global or a file that it looked up has changed.
 #![allow(unsafe_code)]
 
 mod convert;
+mod translation;
 
 use crate::{Error, Result, Value, Vm, codes};
 pub use convert::{FromArgument, IntoValue, Texts};
 pub use monk_ir::{Arithmetic, Comparison, Intrinsic, Signature, Type};
+pub use translation::{Prepare, Translate, Translation};
 
 /// The arguments of one call, of which a few need no allocation.
 pub type Arguments<T = Value> = smallvec::SmallVec<[T; 6]>;
@@ -45,6 +47,7 @@ pub struct Builtin {
     pub signature: Signature,
     pub aliases: &'static [&'static str],
     pub parameters: &'static [(&'static str, Parameter)],
+    pub prepare: Option<Prepare>,
     /// Whether a file that calls it may yet hold only declarations.
     pub is_declarative: bool,
     /// The lines of its doc comment.

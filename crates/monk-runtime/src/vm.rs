@@ -81,6 +81,8 @@ pub struct Vm {
     pub(crate) earlier_steps: u32,
     pub(crate) exceptions: Exceptions,
     pub(crate) warnings: RefCell<Vec<Warning>>,
+    /// Goes up when a file changes, which may be a table that a translation has read.
+    pub(crate) file_changes: Cell<u64>,
     pub(crate) strict: bool,
     pub(crate) load_path: Vec<PathBuf>,
     pub(crate) loading: Vec<PathBuf>,
@@ -108,6 +110,7 @@ impl Vm {
             profiler: None,
             sources: RefCell::default(),
             error: Cell::new(None),
+            file_changes: Cell::new(0),
             earlier_steps: 0,
             exceptions: Exceptions::default(),
             warnings: RefCell::default(),

@@ -2,17 +2,18 @@
 
 use monk_runtime::{Result, Vm};
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// Keys may come from the data, so a cache that is this full starts again.
 const MOST_ENTRIES: usize = 512;
 
-struct Cache<T>(RefCell<FxHashMap<Box<[u8]>, Rc<T>>>);
+/// The entries, and whether it has ever started again.
+struct Cache<T>(RefCell<FxHashMap<Box<[u8]>, Rc<T>>>, Cell<bool>);
 
 impl<T> Default for Cache<T> {
     fn default() -> Self {
-        Cache(RefCell::default())
+        Cache(RefCell::default(), Cell::new(false))
     }
 }
 
@@ -26,12 +27,15 @@ pub fn prepared<T: 'static>(vm: &Vm, key: &[u8], prepare: impl FnOnce() -> Resul
     let (new, mut entries) = (Rc::new(prepare()?), cache.0.borrow_mut());
     if entries.len() >= MOST_ENTRIES {
         entries.clear();
+        cache.1.set(true);
     }
     entries.insert(key.into(), new.clone());
     Ok(new)
 }
 
-/// Drops each `T` that `is_stale`, so that it is prepared again.
-pub fn forget<T: 'static>(vm: &Vm, is_stale: impl Fn(&T) -> bool) {
-    vm.state::<Cache<T>>().0.borrow_mut().retain(|_, entry| !is_stale(entry));
+/// Drops each `T` that `is_stale`, so that it is prepared again. False if it is sure that there never was one.
+pub fn forget<T: 'static>(vm: &Vm, is_stale: impl Fn(&T) -> bool) -> bool {
+    let cache = vm.state::<Cache<T>>();
+    let dropped = cache.0.borrow_mut().extract_if(|_, entry| is_stale(entry)).count();
+    dropped > 0 || cache.1.get()
 }

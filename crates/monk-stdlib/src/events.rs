@@ -23,4 +23,5 @@ pub mod lookup;
 pub mod maps;
 pub mod nodes;
 pub mod paths;
+mod prepared;
 pub mod stamps;

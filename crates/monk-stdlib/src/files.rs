@@ -56,7 +56,11 @@ pub fn table_file(vm: &Vm, name: &[u8]) -> Result<Rc<TableFile>> {
 
 /// Has the file of that [`file_identity`] read again, if it is kept as a table.
 pub fn note_change(vm: &Vm, identity: &Path) {
-    forget(vm, |table: &TableFile| table.identity.as_os_str() == identity.as_os_str());
+    let is_that_file = |table: &TableFile| table.identity.as_os_str() == identity.as_os_str();
+    // A log that rules write for each event must not cost them all that they have looked up.
+    if forget(vm, is_that_file) {
+        vm.forget_translations();
+    }
 }
 
 /// An example that starts with a file of that name and text.

@@ -3,7 +3,7 @@
 //! A write makes every node above its target built, and the target itself plain text at the end of
 //! the buffer, where the next append finds it. Nothing is freed until the event is cleared.
 
-use super::{Event, TEXT_START};
+use super::Event;
 use crate::boundary::Boundary;
 use crate::error::{EventError, Result, Warning, code, excerpt};
 use crate::matcher::Scope;
@@ -25,6 +25,10 @@ impl Shape {
     fn cut_warning(&self, is_cut: bool) -> Option<Warning> {
         self.capacity().filter(|_| is_cut).map(|capacity| EventError::cut(self.name(), capacity))
     }
+}
+
+fn built(children: At) -> Node {
+    Node { start: super::layout::BUILT_START, length: Node::BUILT, children, more: At::NONE }
 }
 
 impl Event {
@@ -102,7 +106,7 @@ impl Event {
             return Ok(());
         }
         let (slot, index) = self.make_slot(route, indices)?;
-        self.tree.drop_blocks();
+        self.tree.cursors.lose_all();
         if !route.last().indexed || self.tree[slot].more == At::NONE {
             self.tree[slot] = Node::default();
             return Ok(());
@@ -126,6 +130,7 @@ impl Event {
     #[inline(always)]
     pub(super) fn make_slot(&mut self, route: &Route, indices: &[usize]) -> Result<(At, usize)> {
         self.expect_own(route);
+        self.tree.cursors.expect_write();
         let mut hops = route.with(indices);
         let (mut parent, mut index) = hops.next().expect("a route begins at the root");
         let mut slot = At::ROOT;
@@ -142,13 +147,21 @@ impl Event {
     /// Makes the children of a node the truth about it.
     #[inline]
     pub(super) fn make_built(&mut self, shape: &Shape, at: At) -> Result<()> {
-        let body = shape.body.as_deref().expect("a route goes on only below a node that can have children");
-        let children = match self.tree[at].is_present() {
-            true => self.settled_children(shape, at)?,
-            false => self.tree.new_block(body.usual_width.get(), Origin::Position)?,
-        };
-        self.tree.replace(at, Node { start: TEXT_START as u32, length: Node::BUILT, children, more: At::NONE });
+        if !self.tree[at].is_present() {
+            return self.build_absent(at, shape.usual_width()).map(drop);
+        }
+        let children = self.settled_children(shape, at)?;
+        self.tree.replace(at, built(children));
         Ok(())
+    }
+
+    /// Builds an absent node, and gives its `width` children.
+    #[inline(always)]
+    pub(super) fn build_absent(&mut self, at: At, width: usize) -> Result<At> {
+        let children = self.tree.new_block(width, Origin::Position)?;
+        let node = &mut self.tree[at];
+        *node = Node { more: node.more, ..built(children) };
+        Ok(children)
     }
 
     /// The last node of `route`, with its children joined if it was built.
@@ -165,33 +178,37 @@ impl Event {
     }
 
     /// The most room that lengthening the node at `at` by `more` bytes can take.
+    #[inline]
     pub(super) fn room_to_lengthen(&self, at: At, more: usize) -> usize {
         let old = self.tree[at].length as usize;
         old.saturating_add(more).saturating_mul(if old < LONG { 1 } else { 2 })
     }
 
     /// Adds `more` bytes to a node that is not built, drops its children, and gives the new bytes to fill.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lengthen(&mut self, at: At, more: usize) -> Result<&mut [u8]> {
         let old = self.tree[at].span();
-        let start = if old.start == 0 {
-            self.text.take(more)?
-        } else if more == 0 || old.len() >= LONG && self.claim_reserved(old.end, more) {
-            old.start
-        } else if old.end == self.text.used {
-            self.text.take(more)?;
-            old.start
-        } else {
-            let start = self.text.take(self.room_to_lengthen(at, more))?;
-            self.text.items.copy_within(old.clone(), start);
-            if old.len() >= LONG {
-                self.reserved.insert(start + old.len() + more, self.text.used);
-            }
-            start
-        };
+        let start = if old.start == 0 { self.text.take(more)? } else { self.make_room_after(at, more)? };
         let end = start + old.len() + more;
         self.tree.replace(at, Node::text(start..end));
         Ok(&mut self.text.items[end - more..end])
+    }
+
+    /// Where the text of the present node at `at` starts, once `more` free bytes follow it.
+    fn make_room_after(&mut self, at: At, more: usize) -> Result<usize> {
+        let old = self.tree[at].span();
+        if more == 0 || old.len() >= LONG && self.claim_reserved(old.end, more) {
+            return Ok(old.start);
+        }
+        if old.end == self.text.used {
+            return self.text.take(more).map(|_| old.start);
+        }
+        let start = self.text.take(self.room_to_lengthen(at, more))?;
+        self.text.items.copy_within(old.clone(), start);
+        if old.len() >= LONG {
+            self.reserved.insert(start + old.len() + more, self.text.used);
+        }
+        Ok(start)
     }
 
     /// Takes `more` bytes of the room kept after the text that ends at `end`, if there are as many.

@@ -1,156 +1,197 @@
-//! Splits and joins the fields of a node whose children go by position, with one-byte separators.
+//! Splits a node whose children go by position, with one-byte separators.
 //!
-//! That is nearly every segment and field, and most of the time of a translation, so it has loops
-//! of its own that seldom look at a shape. The general code in `split` and `writer` gives the same result.
+//! That is nearly every segment and field, and much of the time of a translation, so it has a loop of its own
+//! that never looks at a child's shape. The match program of the node gives the same result.
+//!
+//! It trusts the spans of nodes as generated code does, and checks once that there is room for all fields.
+#![allow(unsafe_code)]
 
-use std::ops::Range;
-
-use crate::arena::SHORT;
+use super::Event;
+use super::split::count_repetitions;
+use crate::arena::Arena;
 use crate::delimiters::Separators;
 use crate::error::Result;
-use crate::scan::{BLOCK, Blocks, Job, Kernel};
-use crate::shape::{Body, Shape};
-use crate::tree::{At, Block, Node, Origin, Tree};
+use crate::scan::{Blocks, Entry, Job, Kernel, Routine, Scanner};
+use crate::shape::{Positions, Shape};
+use crate::tree::{At, Node, Origin, Tree};
 
-/// Makes a block with a slot for each field of `span`, and gives it with their number.
-pub(super) struct Split<'a> {
-    pub tree: &'a mut Tree,
-    pub text: &'a [u8],
-    pub span: Range<usize>,
-    pub separators: Separators,
-    pub least_width: usize,
-    /// Gets the places of the array delimiters, for which the fields are not yet split.
-    pub array_places: &'a mut Vec<u32>,
+/// Up to this length, room for a field at every byte is cheaper than counting the fields first.
+const UNCOUNTED: u32 = 512;
+
+impl Event {
+    /// Gives the text node at `at` its children. `None` if it takes a program to tell which piece is which,
+    /// and for any error, which the program meets again.
+    #[inline]
+    pub(super) fn split_by_position(&mut self, shape: &Shape, at: At) -> Option<At> {
+        let (positions, node) = (shape.positions()?, self.tree[at]);
+        let separators = self.delimiters.as_ref()?.separators(positions.level)?;
+        let most = match node.length {
+            length @ ..=UNCOUNTED => length as usize,
+            _ => memchr::memchr_iter(separators.field, &self.text.items[node.span()]).count(),
+        };
+        self.tree.reserve(room_for(most, positions)).ok()?;
+        let (nodes, text) = (&mut self.tree.nodes, &self.text.items[..]);
+        let fields = self.scanner.run(Split { nodes, text, node, separators, width: positions.width.get() });
+        self.finish_split(shape, at, fields)
+    }
+
+    /// Checks the number of fields, splits arrays, and links the block to the node at `at`.
+    #[inline(never)]
+    fn finish_split(&mut self, shape: &Shape, at: At, Fields { mut block, count, has_array }: Fields) -> Option<At> {
+        let positions = shape.positions().filter(|positions| positions.counts.contains(&(count as usize)))?;
+        let (tree, text, count) = (&mut self.tree, &self.text.items[..], count as usize);
+        if has_array {
+            let separators = self.delimiters.as_ref()?.separators(positions.level)?;
+            self.scanner.run(Arrays { tree, text, separators, positions, block, count }).ok()?;
+        }
+        if positions.wraps {
+            let outer = tree.new_block(shape.usual_width(), Origin::Position).ok()?;
+            tree[outer.slot(0)] = Node { children: block, ..Node::text(tree[at].span()) };
+            block = outer;
+        }
+        tree[at].children = block;
+        Some(block)
+    }
+}
+
+/// The nodes that a block can take, for text with so many separators.
+#[inline(always)]
+fn room_for(separators: usize, positions: &Positions) -> usize {
+    2 + separators + positions.width.get()
+}
+
+/// The text of `node`, with [room](room_for) in `nodes` for its fields.
+struct Split<'a> {
+    nodes: &'a mut Arena<Node>,
+    text: &'a [u8],
+    node: Node,
+    separators: Separators,
+    width: usize,
+}
+
+struct Fields {
+    block: At,
+    count: u32,
+    /// Whether any of them has the array delimiter.
+    has_array: bool,
 }
 
 impl Job for Split<'_> {
-    type Output = Result<(At, usize)>;
+    type Output = Fields;
 
     #[inline(always)]
-    fn run(self, kernel: impl Kernel) -> Self::Output {
-        let Self { tree, text, span, separators, least_width, array_places } = self;
-        let arena = &mut tree.0;
-        let header = arena.used;
-        let (mut count, mut start) = (0, span.start);
-        let mut blocks = Blocks::new(text, span.clone(), separators.escape);
-        // The header, the last field and the least width, and with each block all that it can hold.
-        let spare = 2 + least_width + BLOCK;
-        arena.reserve(spare)?;
-        while let Some(block) = blocks.next(kernel) {
-            arena.reserve(count + spare)?;
-            let slots = &mut arena.items[header + 1 + count..][..BLOCK];
-            for (at, slot) in block.find(kernel, separators.field).zip(slots) {
-                *slot = Node::text(start..at);
-                (count, start) = (count + 1, at + 1);
-            }
-            if let Some(array) = separators.array {
-                block.find(kernel, array).for_each(|at| array_places.push(at as u32));
-            }
+    fn run(self, kernel: impl Kernel) -> Fields {
+        let Self { nodes, text, node, separators, width } = self;
+        let (header, block) = (nodes.base.wrapping_add(nodes.used), At::NONE.plus(nodes.used));
+        let (mut last, mut start, mut has_array) = (header, node.start, false);
+        let mut add = |end: u32| {
+            last = last.wrapping_add(1);
+            debug_assert!(last < nodes.base.wrapping_add(nodes.room));
+            // SAFETY: there is room for the header, a field for each separator, and the last field.
+            unsafe { ((*last).start, (*last).length) = (start, end - start) };
+            start = end + 1;
+        };
+        let mut blocks = Blocks::new(text, node.span(), separators.escape);
+        while let Some(bytes) = blocks.next(kernel) {
+            has_array |= separators.array.is_some_and(|array| bytes.find(kernel, array).next().is_some());
+            bytes.find(kernel, separators.field).for_each(|end| add(end as u32));
         }
-        arena.items[header + 1 + count] = Node::text(start..span.end);
-        count += 1;
-        let width = count.max(least_width);
-        arena.reset(header + 1 + count, width - count);
-        arena.used = header + 1 + width;
-        let block = At::NONE.plus(header);
-        tree.set_block(block, Block { width, origin: Origin::Position, order: At::NONE });
-        Ok((block, count))
+        add(node.start + node.length);
+        let count = (last.addr() - header.addr()) / size_of::<Node>();
+        // SAFETY: as above. The rest of an unused node is what the header of a block that goes by position has.
+        unsafe { (*header).start = count.max(width) as u32 };
+        nodes.used += 1 + count.max(width);
+        Fields { block, count: count as u32, has_array }
     }
 }
 
-/// Writes built nodes into room that is already there. Its methods take the offset to write at and
-/// give the end of what they wrote, or `None` if that takes the general writer or more room.
-pub(super) struct Join<'a> {
-    pub output: &'a mut [u8],
-    pub text: &'a [u8],
-    pub tree: &'a Tree,
-    pub separators: &'a [Option<Separators>],
+/// Takes what [`Event::enter`] does, for the first repetition.
+pub type Enter = Entry<Event, Shape>;
+
+/// [`Event::enter`] for a node that is expected to be short text, and not yet split. The slot that it is given must
+/// be one of the event's, or of a block that stands in for one.
+pub fn quick_enter() -> Enter {
+    Scanner::fastest().entry::<QuickEnter>()
 }
 
-impl Join<'_> {
-    /// Writes the children in `block` of a built `shape`.
-    pub fn children(&mut self, shape: &Shape, mut block: At, mut at: usize) -> Option<usize> {
-        let mut body = shape.body.as_deref()?;
-        if let Some(set) = body.wrapped() {
-            let &[only] = self.tree.slots(block) else { return None };
-            (body, block) = (only.is_built().then_some(set)?, only.children);
-        }
-        let separators = body.facts.positional_from.and_then(|_| self.separators[body.level])?;
-        let slots = self.tree.slots(block);
-        if self.tree.block(block).origin != Origin::Position {
-            return None;
-        }
-        let occupied = slots.iter().rposition(|slot| !slot.is_vacant()).map_or(0, |last| last + 1);
-        let slots = slots.get(..occupied.max(body.facts.required).max(1))?;
+struct QuickEnter;
 
-        // An absent node is an empty field, unless a default stands in for it.
-        let mut filled = &slots[..body.facts.filled];
-        if slots[0].is_vacant() {
-            let first = body.child(0);
-            let own = first.default.as_deref().filter(|_| first.min == 1 && first.children().is_empty());
-            if let Some(default) = shape.leading_default().or(own) {
-                for &byte in default {
-                    at = self.byte(byte, at)?;
+impl Routine for QuickEnter {
+    type Subject = Event;
+    type Detail = Shape;
+
+    #[inline(always)]
+    unsafe fn run(kernel: impl Kernel, event: &mut Event, shape: &Shape, slot: usize) -> usize {
+        // SAFETY: the caller gives the address of a node.
+        let node = unsafe { *(slot as *const Node) };
+        let nodes = &mut event.tree.nodes;
+        if let Node { length: 1..=UNCOUNTED, children: At::NONE, .. } = node
+            && let Some(positions) = shape.known_positions()
+            && let Some(delimiters) = &event.delimiters
+            && let Some(separators @ Separators { escape: None, .. }) = delimiters.separators(positions.level)
+            && room_for(node.length as usize, positions) <= nodes.room - nodes.used
+        {
+            let (text, width) = (&event.text.items[..], positions.width.get());
+            let fields = Split { nodes, text, node, separators, width }.run(kernel);
+            if !fields.has_array && fields.count >= positions.least_plain {
+                // SAFETY: the nodes that stand in have no text, so this is the event's own, and none has moved.
+                unsafe { (*(slot as *mut Node)).children = fields.block };
+                return event.tree.address_of(fields.block);
+            }
+            return finish_entering(event, shape, slot, fields);
+        }
+        event.enter(shape, slot, 0)
+    }
+}
+
+#[inline(never)]
+fn finish_entering(event: &mut Event, shape: &Shape, slot: usize, fields: Fields) -> usize {
+    let Some(at) = event.tree.at_address(slot) else { return crate::cursors::lost() };
+    match event.finish_split(shape, at, fields) {
+        Some(block) => event.tree.address_of(block),
+        None => event.enter(shape, event.tree.address_of(at), 0),
+    }
+}
+
+/// Splits those of the `count` fields in `block` that are arrays into their repetitions.
+struct Arrays<'a> {
+    tree: &'a mut Tree,
+    text: &'a [u8],
+    separators: Separators,
+    positions: &'a Positions,
+    block: At,
+    count: usize,
+}
+
+impl Job for Arrays<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run(self, kernel: impl Kernel) -> Result<()> {
+        let Self { tree, text, separators, positions, block, count } = self;
+        let Some(delimiter) = separators.array else { return Ok(()) };
+        let whole = tree[block.slot(0)].span().start..tree[block.slot(count - 1)].span().end;
+        let mut blocks = Blocks::new(text, whole, separators.escape);
+        // The field that is being split, the repetitions that it has so far, and where it ends.
+        let (mut number, mut stored, mut end) = (0, 0, tree[block.slot(0)].span().end);
+        while let Some(bytes) = blocks.next(kernel) {
+            for place in bytes.find(kernel, delimiter) {
+                while end <= place {
+                    if stored > 0 {
+                        count_repetitions(tree, positions.body.child(number), block.slot(number));
+                    }
+                    (number, stored) = (number + 1, 0);
+                    end = tree[block.slot(number)].span().end;
                 }
-                filled = filled.get(1..).unwrap_or_default();
+                if positions.body.child(number).is_array() {
+                    let last = tree.stored(block.slot(number), stored);
+                    tree[last].length = place as u32 - tree[last].start;
+                    stored += 1;
+                    tree.add_text(block.slot(number), stored, place + 1..end)?;
+                }
             }
-        } else if !slots[0].is_present() {
-            return None;
         }
-        if body.facts.has_plural_minimum || filled.iter().any(|slot| !slot.is_present()) {
-            return None;
-        }
-        self.fields(body, slots, separators, at)
-    }
-
-    #[inline(always)]
-    fn fields(&mut self, body: &Body, slots: &[Node], separators: Separators, mut at: usize) -> Option<usize> {
-        let mut rest = slots;
-        loop {
-            let (output, text) = (&mut *self.output, self.text);
-            while let [node, later @ ..] = rest
-                && (node.length as usize) < SHORT
-                && node.more == At::NONE
-            {
-                let target = output.get_mut(at..)?.first_chunk_mut::<SHORT>()?;
-                *target = *text.get(node.start as usize..)?.first_chunk()?;
-                target[node.length as usize] = separators.field;
-                (rest, at) = (later, at + node.length as usize + 1);
-            }
-            // No separator follows the last field.
-            let [node, later @ ..] = rest else { return Some(at - 1) };
-            at = self.field(body.child(slots.len() - rest.len()), node, separators, at)?;
-            (rest, at) = (later, self.byte(separators.field, at)?);
-        }
-    }
-
-    /// Writes a field that is long, built or repeated.
-    #[inline(always)]
-    fn field(&mut self, shape: &Shape, first: &Node, separators: Separators, mut at: usize) -> Option<usize> {
-        if !first.is_present() {
-            return None;
-        }
-        at = self.repetition(shape, first, at)?;
-        for index in 1..self.tree.header_of_repetitions(first.more).stored {
-            at = self.byte(separators.array?, at)?;
-            at = self.repetition(shape, &self.tree[first.more.plus(index)], at)?;
-        }
-        Some(at)
-    }
-
-    #[inline(always)]
-    fn repetition(&mut self, shape: &Shape, node: &Node, at: usize) -> Option<usize> {
-        if node.is_built() {
-            return self.children(shape, node.children, at);
-        }
-        let end = at + node.length as usize;
-        self.output.get_mut(at..end)?.copy_from_slice(&self.text[node.span()]);
-        Some(end)
-    }
-
-    #[inline(always)]
-    fn byte(&mut self, byte: u8, at: usize) -> Option<usize> {
-        *self.output.get_mut(at)? = byte;
-        Some(at + 1)
+        count_repetitions(tree, positions.body.child(number), block.slot(number));
+        Ok(())
     }
 }

@@ -1,16 +1,20 @@
 //! What generated code needs to reach the nodes of an [`Event`] without calling it.
 //!
-//! A node is named by its byte offset from the base of the nodes. Offset 0 is an absent node and an
-//! empty block. Code follows links itself, and calls the methods here on the first use of a node.
+//! A link is a byte offset from the base of the nodes. Offset 0 is an absent node and an empty block. Code
+//! follows links itself, and calls the methods here on the first use of a node. It keeps the address of each block
+//! that it enters in one of the event's cursors, where the event replaces it with [`lost`] once it may be wrong.
 
 use std::mem::offset_of;
 
 use super::Event;
+pub use super::fields::{Enter, quick_enter};
 use crate::arena::{self, Arena};
+use crate::cursors::Cursors;
+pub use crate::cursors::{CURSORS, LOST_LENGTH, STAND_IN_WIDTH, lost};
 use crate::error::code;
 use crate::route::Route;
 use crate::shape::Shape;
-use crate::tree::{At, Node};
+use crate::tree::{At, Node, Tree};
 
 /// Where an event holds the address of its text.
 pub const TEXT: i32 = (offset_of!(Event, text) + offset_of!(Arena<u8>, base)) as i32;
@@ -19,11 +23,17 @@ pub const TEXT_USED: i32 = (offset_of!(Event, text) + offset_of!(Arena<u8>, used
 /// Where an event holds the `usize` length that its text may reach. [`SHORT`] more bytes may be scribbled on.
 pub const TEXT_ROOM: i32 = (offset_of!(Event, text) + offset_of!(Arena<u8>, room)) as i32;
 /// Where an event holds the address of its nodes.
-pub const NODES: i32 = (offset_of!(Event, tree) + offset_of!(Arena<Node>, base)) as i32;
-/// Where an event holds a `u64` that changes whenever a block of children moves or is dropped.
-pub const EPOCH: i32 = (offset_of!(Event, tree) + offset_of!(Arena<Node>, epoch)) as i32;
-/// What the epoch never is.
-pub const NO_EPOCH: i64 = 0;
+pub const NODES: i32 = (offset_of!(Event, tree) + offset_of!(Tree, nodes) + offset_of!(Arena<Node>, base)) as i32;
+/// Where an event holds the `usize` number of its nodes. Those after them are absent.
+pub const NODES_USED: i32 = (offset_of!(Event, tree) + offset_of!(Tree, nodes) + offset_of!(Arena<Node>, used)) as i32;
+/// Where an event holds the `usize` number that its nodes may reach.
+pub const NODES_ROOM: i32 = (offset_of!(Event, tree) + offset_of!(Tree, nodes) + offset_of!(Arena<Node>, room)) as i32;
+/// Where an event holds a `u32` that is not 0 while only its own methods may give text to a node.
+pub const HAS_ABSENT_CURSOR: i32 =
+    (offset_of!(Event, tree) + offset_of!(Tree, cursors) + offset_of!(Cursors, has_absent)) as i32;
+/// Where an event holds the first of its [`CURSORS`] addresses.
+pub const FIRST_CURSOR: i32 =
+    (offset_of!(Event, tree) + offset_of!(Tree, cursors) + offset_of!(Cursors, blocks)) as i32;
 
 /// Text up to this long may be copied as one block of this size.
 pub const SHORT: usize = arena::SHORT;
@@ -33,7 +43,7 @@ pub const ROOT: u32 = At::ROOT.0;
 pub const NODE_SIZE: u32 = size_of::<Node>() as u32;
 /// A node's `u32` offset in the text, 0 if it is absent. In a block's header, its slots or counted repetitions.
 pub const START: i32 = offset_of!(Node, start) as i32;
-/// A node's `u32` length, or [`BUILT`].
+/// A node's `u32` length, or [`BUILT`], or [`LOST_LENGTH`].
 pub const LENGTH: i32 = offset_of!(Node, length) as i32;
 /// A node's `u32` link to its children, 0 until it is split. Slot `n` is `n + 1` nodes on.
 pub const CHILDREN: i32 = offset_of!(Node, children) as i32;
@@ -41,54 +51,107 @@ pub const CHILDREN: i32 = offset_of!(Node, children) as i32;
 pub const MORE: i32 = offset_of!(Node, more) as i32;
 /// The length of a node whose children are the truth. All its ancestors have it too.
 pub const BUILT: u32 = Node::BUILT;
+/// The start of a built node. The header of its block is zero but for the number of slots, if it was absent before.
+pub const BUILT_START: u32 = super::TEXT_START as u32;
 
+/// What a block is entered for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Read,
+    /// Its node and all above it are built.
+    Write,
+}
+
+/// None of these moves the text.
 impl Event {
-    fn at_address(&self, address: usize) -> At {
-        At((address - self.tree.0.base as usize) as u32)
-    }
-
-    /// The children of one repetition in the slot at address `slot`, if it is present. The text does not move.
-    #[inline]
-    pub fn split_node(&mut self, shape: &Shape, slot: usize, index: usize) -> Option<u32> {
-        let block = self.children(shape, self.tree.repetition(self.at_address(slot), index)).ok()?;
-        block.is_block().then_some(block.0)
-    }
-
-    /// As [`Self::split_node`], but builds the node, whose parent must be built and whose index allowed.
-    #[inline]
-    pub fn build_node(&mut self, shape: &Shape, slot: usize, index: usize) -> Option<u32> {
-        let at = self.tree.make_repetition(self.at_address(slot), index).ok()?;
-        if !self.tree[at].is_built() {
-            self.make_built(shape, at).ok()?;
+    /// The address of the children of one repetition in the slot at address `slot`, which are split if need be.
+    /// They have the shape's [`usual_width`](Shape::usual_width). Any error gives [`lost`].
+    #[inline(never)]
+    pub fn enter(&mut self, shape: &Shape, slot: usize, index: usize) -> usize {
+        let Some(slot) = self.tree.at_address(slot).filter(|_| shape.allows(index)) else {
+            return if Cursors::is_absent(slot) && shape.allows(index) { self.tree.cursors.absent() } else { lost() };
+        };
+        let at = self.tree.repetition(slot, index);
+        match self.children(shape, at) {
+            Ok(block) if block.is_block() => self.wide_enough(shape, at, block),
+            Ok(_) => self.tree.cursors.absent(),
+            Err(_) => lost(),
         }
-        Some(self.tree[at].children.0)
     }
 
-    /// The address of the slot of the last node of `route`, or `None` where reading is an error. The text does not move.
-    #[inline]
-    pub fn locate(&mut self, route: &Route, indices: &[usize]) -> Option<*const u8> {
-        let (slot, _) = self.find_slot(route, indices).ok()?;
-        Some(self.tree.0.base.cast_const().cast::<u8>().wrapping_add(slot.0 as usize))
+    /// As [`Self::enter`], but builds the node, whose parent must be built and whose index allowed.
+    #[inline(always)]
+    pub fn build(&mut self, shape: &Shape, slot: usize, index: usize) -> usize {
+        let Some(slot) = self.tree.at_address(slot) else { return lost() };
+        let Ok(at) = self.tree.make_repetition(slot, index) else { return lost() };
+        if self.tree[at].is_present() {
+            return self.build_present(shape, at);
+        }
+        self.build_absent(at, shape.usual_width()).map_or(lost(), |block| self.tree.address_of(block))
     }
 
-    /// Adds `more` bytes to the last node of `route` and gives them to fill, or gives `None` if that
-    /// takes [`append`](Self::append). Text that is already there stays where it is. Where it does
-    /// no harm, [`SHORT`] bytes are given in place of fewer, so that they can be filled as one block.
-    #[inline]
-    pub fn locate_end(&mut self, route: &Route, indices: &[usize], more: usize) -> Option<&mut [u8]> {
-        route.check(indices, code::WRITE_PAST_MAXIMUM).ok()?;
-        let (slot, index) = self.make_slot(route, indices).ok()?;
-        let at = self.tree.make_repetition(slot, index).ok()?;
-        if more > route.last().shape.room_after(self.tree[at].length as usize) {
+    #[inline(never)]
+    fn build_present(&mut self, shape: &Shape, at: At) -> usize {
+        if !self.tree[at].is_built() && self.make_built(shape, at).is_err() {
+            return lost();
+        }
+        self.wide_enough(shape, at, self.tree[at].children)
+    }
+
+    /// The address of `block`, the children of `at`, which may be older than the paths that widened its shape.
+    #[inline(always)]
+    fn wide_enough(&mut self, shape: &Shape, at: At, mut block: At) -> usize {
+        if self.tree.block(block).width < shape.usual_width() {
+            let Ok(wider) = self.tree.widen(at, shape.usual_width()) else { return lost() };
+            block = wider;
+        }
+        self.tree.address_of(block)
+    }
+
+    /// Walks `route` to set cursors again. `cursors` has the number of the one, if any, for each hop but the last.
+    /// A write must have its indices checked first.
+    pub fn restore_cursors(&mut self, route: &Route, indices: &[usize], purpose: Purpose, cursors: &[Option<u8>]) {
+        let mut slot = self.tree.address_of(At::ROOT);
+        for (((hop, index), next), cursor) in route.with(indices).zip(&route.hops()[1..]).zip(cursors) {
+            let block = match purpose {
+                Purpose::Read => self.enter(&hop.shape, slot, index),
+                Purpose::Write => self.build(&hop.shape, slot, index),
+            };
+            cursor.iter().for_each(|cursor| self.tree.cursors.blocks[usize::from(*cursor)] = block);
+            if next.slot >= hop.shape.usual_width().min(STAND_IN_WIDTH) {
+                break;
+            }
+            slot = block + At::NONE.slot(next.slot).0 as usize;
+        }
+    }
+
+    /// The start and length in the text of what `route` reads as, if that is one span.
+    pub fn span_of(&mut self, route: &Route, indices: &[usize]) -> Option<(u32, u32)> {
+        let (slot, index) = self.find_slot(route, indices).ok()?;
+        self.plain_text(route, slot, index).map(|span| (span.start as u32, span.len() as u32))
+    }
+
+    /// Whether a write to `route` is within the maximum of each node.
+    pub fn may_write(route: &Route, indices: &[usize]) -> bool {
+        route.check(indices, code::WRITE_PAST_MAXIMUM).is_ok()
+    }
+
+    /// Adds `more` bytes to an allowed repetition of `shape` in the slot at address `slot`, whose parent is built,
+    /// and gives them to fill. It gives `None` if that takes [`append`](Self::append).
+    #[inline(always)]
+    pub fn end_of(&mut self, shape: &Shape, slot: usize, index: usize, more: usize) -> Option<&mut [u8]> {
+        self.tree.cursors.expect_write();
+        let at = self.tree.make_repetition(self.tree.at_address(slot)?, index).ok()?;
+        let (node, free) = (self.tree[at], self.text.room - self.text.used);
+        if node.is_built() || more > shape.room_after(node.length as usize) || self.room_to_lengthen(at, more) > free {
             return None;
         }
-        if !self.tree[at].is_present() && more <= SHORT && more <= self.text.room - self.text.used {
-            let start = self.text.used;
-            self.text.used += more;
-            self.tree.replace(at, Node::text(start..start + more));
-            return Some(&mut self.text.items[start..start + SHORT]);
-        }
-        let fits = !self.tree[at].is_built() && self.room_to_lengthen(at, more) <= self.text.room - self.text.used;
-        if fits { self.lengthen(at, more).ok() } else { None }
+        self.lengthen(at, more).ok()
+    }
+
+    /// Whether `slot` is the address of a node of this event, and not of one that stands in for it.
+    #[inline(always)]
+    pub fn holds(&self, slot: usize) -> bool {
+        self.tree.at_address(slot).is_some()
     }
 }

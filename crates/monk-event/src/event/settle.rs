@@ -34,7 +34,6 @@ pub(super) struct Order {
 
 impl Event {
     /// The children of a present node, ready to be written in its place.
-    #[inline]
     pub(super) fn settled_children(&mut self, shape: &Shape, at: At) -> Result<At> {
         let block = self.children(shape, at)?;
         if let Some(body) = shape.body.as_deref().filter(|_| self.tree.block(block).origin == Origin::Trail) {

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
+use super::Event;
 use super::assemble::Assembler;
-use super::{Event, fields};
 use crate::delimiters::Delimiters;
 use crate::error::{EventError, Result};
 use crate::fence::Ending;
@@ -20,44 +20,18 @@ impl Event {
     #[inline(never)]
     pub(super) fn split(&mut self, shape: &Shape, at: At) -> Result<At> {
         let Some(body) = &shape.body else { return Ok(At::NONE) };
-        let span = self.tree[at].span();
-        let block = match span.is_empty() && shape.accepts_empty() && shape.set().is_none() {
-            true => self.tree.new_block(body.usual_width.get(), Origin::Position)?,
-            false if body.streamed => return self.split_streamed(shape, body, at),
-            false => match self.split_by_position(body, span.clone())? {
-                At::NONE => self.split_by_program(body, span)?,
-                block => block,
-            },
+        let node = self.tree[at];
+        let block = if node.length == 0 && shape.accepts_empty() && !shape.is_set() {
+            self.tree.new_block(shape.usual_width(), Origin::Position)?
+        } else if let Some(block) = self.split_by_position(shape, at) {
+            block
+        } else if body.streamed {
+            self.split_streamed(shape, body, at)?
+        } else {
+            self.split_by_program(body, node.span())?
         };
         self.tree[at].children = block;
         Ok(block)
-    }
-
-    /// The children of `span`, or `At::NONE` if it takes a program to tell which piece is which.
-    #[inline(always)]
-    fn split_by_position(&mut self, parent: &Body, span: Range<usize>) -> Result<At> {
-        let body = parent.wrapped().unwrap_or(parent);
-        let (Some(least), Some(delimiters)) = (body.facts.positional_from, &self.delimiters) else {
-            return Ok(At::NONE);
-        };
-        let Some(separators) = delimiters.separators[body.level] else { return Ok(At::NONE) };
-        let (tree, array_places) = (&mut self.tree, &mut self.array_places);
-        array_places.clear();
-        let (text, least_width) = (&self.text.items[..], body.usual_width.get());
-        let job = fields::Split { tree, text, span: span.clone(), separators, least_width, array_places };
-        let (block, count) = delimiters.scanner.run(job)?;
-        if count < least || parent.facts.wraps && count > body.children.len() {
-            return Ok(At::NONE);
-        }
-        if !array_places.is_empty() {
-            split_arrays(tree, body, block, array_places)?;
-        }
-        if !parent.facts.wraps {
-            return Ok(block);
-        }
-        let outer = tree.new_block(parent.usual_width.get(), Origin::Position)?;
-        tree[outer.slot(0)] = Node { children: block, ..Node::text(span) };
-        Ok(outer)
     }
 
     #[inline(never)]
@@ -104,60 +78,45 @@ impl Event {
         self.open_blocks.resize(self.open_blocks.len().max(program.states.len()), At::NONE);
         self.open_blocks[0] = block;
 
-        let mut builder = Builder { tree: &mut self.tree, text: &self.text.items, delimiters, level: body.level };
-        for entry in trail {
-            let state = &program.states[entry.state()];
-            let Some(shape) = &state.shape else { continue };
-            let (slot, piece) = (self.open_blocks[state.parent].slot(state.slot), entry.at as usize);
-            match entry.action() {
-                Action::Take => {
-                    let at = builder.tree.make_repetition(slot, entry.count as usize)?;
-                    builder.place(shape, at, pieces.span(piece))?;
+        let (tree, text, open_blocks) = (&mut self.tree, &self.text.items[..], &mut self.open_blocks[..]);
+        let (targets, level) = (&program.targets[..], body.level);
+        // The first and last entries are those of the node itself.
+        for entry in &trail[1..trail.len() - 1] {
+            let (target, piece, index) = (&targets[entry.state()], entry.at as usize, entry.count as usize);
+            let (action, slot) = (entry.action(), open_blocks[target.parent as usize].slot(target.slot as usize));
+            if action == Action::Take {
+                tree.add_text(slot, index, pieces.span(piece))?;
+                if target.is_array {
+                    let shape = program.states[entry.state()].shape.as_deref().expect("it is a member");
+                    split_array(tree, text, delimiters, level, shape, slot)?;
                 }
+            } else if action == Action::Open {
+                open_blocks[entry.state()] = tree.new_block(target.width as usize, Origin::Trail)?;
+            } else if action == Action::Close {
+                let mut span = pieces.run(trail[entry.link as usize].at as usize..piece);
+                if body.ending != Ending::Separator {
+                    span.end = pieces.offset(piece);
+                }
+                let at = tree.make_repetition(slot, index)?;
+                tree[at] = Node { children: open_blocks[entry.state()], ..Node::text(span) };
+            } else if !program.states[entry.state()].unordered {
                 // The writer finds the gaps of an any-order group between its members.
-                Action::Gap if state.unordered => {}
-                Action::Gap => builder.tree[slot].children = At::GAP,
-                Action::Open => {
-                    self.open_blocks[entry.state()] = builder.tree.new_block(shape.children().len(), Origin::Trail)?
-                }
-                Action::Close => {
-                    let mut span = pieces.run(trail[entry.link as usize].at as usize..piece);
-                    if body.ending != Ending::Separator {
-                        span.end = pieces.offset(piece);
-                    }
-                    let at = builder.tree.make_repetition(slot, entry.count as usize)?;
-                    builder.tree[at] = Node { children: self.open_blocks[entry.state()], ..Node::text(span) };
-                }
+                tree[slot].children = At::GAP;
             }
         }
-        for (slot, piece) in (body.children.len()..).zip(taken..pieces.count()) {
-            builder.place(body.child(slot), block.slot(slot), pieces.span(piece))?;
+        for (number, piece) in (body.children.len()..).zip(taken..pieces.count()) {
+            let (shape, slot) = (body.child(number), block.slot(number));
+            tree[slot] = Node::text(pieces.span(piece));
+            if shape.is_array() {
+                split_array(tree, text, delimiters, level, shape, slot)?;
+            }
         }
         Ok((block, taken))
     }
 }
 
-struct Builder<'a> {
-    tree: &'a mut Tree,
-    text: &'a [u8],
-    delimiters: &'a Delimiters,
-    level: usize,
-}
-
-impl Builder<'_> {
-    /// Makes the piece at `span` the data of the absent node at `at`.
-    #[inline(always)]
-    fn place(&mut self, shape: &Shape, at: At, span: Range<usize>) -> Result<()> {
-        self.tree[at] = Node::text(span);
-        if shape.is_array() {
-            split_array(self.tree, self.text, self.delimiters, self.level, shape, at)
-        } else {
-            Ok(())
-        }
-    }
-}
-
 /// Splits the piece of `level` that is in `slot` into its repetitions.
+#[inline(never)]
 pub(super) fn split_array(
     tree: &mut Tree,
     text: &[u8],
@@ -169,43 +128,11 @@ pub(super) fn split_array(
     let (mut stored, mut outcome) = (0, Ok(()));
     delimiters.each_repetition(text, tree[slot].span(), level, |repetition| {
         if outcome.is_ok() {
-            outcome = store_repetition(tree, slot, stored, repetition);
+            outcome = tree.add_text(slot, stored, repetition).map(drop);
         }
         stored += 1;
     });
     outcome.map(|()| count_repetitions(tree, shape, slot))
-}
-
-/// Splits those fields of `block` that are arrays at `places`, which hold delimiters of one byte.
-#[inline(never)]
-fn split_arrays(tree: &mut Tree, body: &Body, block: At, mut places: &[u32]) -> Result<()> {
-    let mut number = 0;
-    while let Some(&first) = places.first() {
-        while tree[block.slot(number)].span().end <= first as usize {
-            number += 1;
-        }
-        let (shape, slot) = (body.child(number), block.slot(number));
-        let Range { mut start, end } = tree[slot].span();
-        let inside;
-        (inside, places) = places.split_at(places.iter().take_while(|&&place| (place as usize) < end).count());
-        if shape.is_array() {
-            for (index, &place) in inside.iter().enumerate() {
-                store_repetition(tree, slot, index, start..place as usize)?;
-                start = place as usize + 1;
-            }
-            store_repetition(tree, slot, inside.len(), start..end)?;
-            count_repetitions(tree, shape, slot);
-        }
-        number += 1;
-    }
-    Ok(())
-}
-
-#[inline]
-fn store_repetition(tree: &mut Tree, slot: At, index: usize, span: Range<usize>) -> Result<()> {
-    let at = tree.make_repetition(slot, index)?;
-    tree[at] = Node::text(span);
-    Ok(())
 }
 
 /// Leaves uncounted the repetitions of an array that are past its maximum, or empty and last.

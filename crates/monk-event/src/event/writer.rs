@@ -4,14 +4,18 @@
 //! until later, perhaps outside its set. So delimiters are owed, and paid before the next piece.
 
 mod fenced;
+mod join;
 mod length;
 mod members;
 mod overlay;
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
+use rustc_hash::FxBuildHasher;
+
 use super::Event;
-use super::fields::Join;
+use crate::arena::Arena;
 use crate::definition::Form;
 use crate::delimiters::{Delimiters, Level};
 use crate::error::{EventError, Result, code};
@@ -20,6 +24,7 @@ use crate::route::Route;
 use crate::shape::{Body, Shape};
 use crate::tree::{At, Node, Repetitions};
 use fenced::{Filling, Turn};
+use join::{SLACK, join};
 
 impl Event {
     /// The content of the node at `at`.
@@ -58,24 +63,41 @@ impl Event {
         })
     }
 
-    fn with_writer(&mut self, write: impl FnOnce(&mut Writer) -> Result<()>) -> Result<&[u8]> {
+    fn with_writer(&mut self, write: impl Fn(&mut Writer) -> Result<()>) -> Result<&[u8]> {
+        // Every test that writes an event thus compares the two writers.
+        let general =
+            cfg!(debug_assertions).then(|| self.write_once(&write, false).map(|()| fingerprint(&self.output)));
+        let outcome = self.write_once(&write, true);
+        debug_assert!(general == Some(outcome.clone().map(|()| fingerprint(&self.output))), "the writers differ");
+        outcome.map(|()| &self.output.items[..self.output.used])
+    }
+
+    fn write_once(&mut self, write: impl Fn(&mut Writer) -> Result<()>, joins: bool) -> Result<()> {
         let delimiters = self.known_delimiters()?;
         self.output.used = 0;
         self.listed.clear();
         self.ranks.clear();
-        let mut writer = Writer { event: self, delimiters: &delimiters, undeclared_at: None, overlays: 0 };
+        let mut writer = Writer { event: self, delimiters: &delimiters, joins, undeclared_at: None, overlays: 0 };
         write(&mut writer)?;
         if writer.undeclared_at.is_some() {
             let message = "a delimiter is needed that the event last parsed into this map does not declare";
             return Err(EventError::other(code::UNRESOLVED_DELIMITER, message));
         }
-        Ok(&self.output.items[..self.output.used])
+        // Only speed depends on it.
+        _ = self.output.reserve(SLACK);
+        Ok(())
     }
+}
+
+fn fingerprint(output: &Arena<u8>) -> u64 {
+    FxBuildHasher.hash_one(&output.items[..output.used])
 }
 
 struct Writer<'a> {
     event: &'a mut Event,
     delimiters: &'a Delimiters,
+    /// Whether [`join`] is tried first.
+    joins: bool,
     /// The first place where a delimiter belongs that the event does not declare.
     undeclared_at: Option<usize>,
     /// How many of the nodes that are being written have children that may share bytes.
@@ -101,6 +123,11 @@ impl<'a> Writer<'a> {
 
     #[inline(always)]
     fn put_delimiter(&mut self, bytes: &[u8]) -> Result<()> {
+        if let &[byte] = bytes { self.event.output.push(byte) } else { self.put_unusual_delimiter(bytes) }
+    }
+
+    #[inline(never)]
+    fn put_unusual_delimiter(&mut self, bytes: &[u8]) -> Result<()> {
         if bytes.is_empty() {
             self.undeclared_at.get_or_insert(self.event.output.used);
             // A stand-in, which is an error only if it is kept.
@@ -111,7 +138,10 @@ impl<'a> Writer<'a> {
 
     #[inline(always)]
     fn pay(&mut self, run: &mut Run) -> Result<()> {
-        (0..std::mem::take(&mut run.owed)).try_for_each(|_| self.put_delimiter(&run.level.end))
+        for _ in 0..std::mem::take(&mut run.owed) {
+            self.put_delimiter(&run.level.end)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -120,6 +150,16 @@ impl<'a> Writer<'a> {
         write(self, run)?;
         run.owed = usize::from(run.level.ending == Ending::Separator);
         if run.owed == 0 { self.put_delimiter(&run.level.end) } else { Ok(()) }
+    }
+
+    /// Writes one repetition of a node that is no set as a piece.
+    #[inline(always)]
+    fn node_piece(&mut self, shape: &Shape, at: At, run: &mut Run) -> Result<()> {
+        self.piece(
+            run,
+            #[inline(always)]
+            |writer, _| writer.content(shape, at),
+        )
     }
 
     fn empty_pieces(&mut self, run: &mut Run, count: usize) -> Result<()> {
@@ -131,14 +171,11 @@ impl<'a> Writer<'a> {
     fn content(&mut self, shape: &Shape, at: At) -> Result<()> {
         let node = self.event.tree[at];
         let Event { output, text, tree, .. } = &mut *self.event;
-        if node.is_built() {
-            let (room, separators) = (&mut output.items[..output.room], &self.delimiters.separators[..]);
-            let mut join = Join { output: room, text: &text.items, tree, separators };
-            if let Some(end) = join.children(shape, node.children, output.used) {
-                output.used = end;
+        if node.is_built() && self.joins {
+            if join(shape, node.children, (tree, &text.items, self.delimiters), output) {
                 return Ok(());
             }
-        } else if node.is_present() {
+        } else if node.is_present() && !node.is_built() {
             return output.extend_from(text, node.span());
         }
         self.compose(shape, node)
@@ -173,13 +210,14 @@ impl<'a> Writer<'a> {
         for number in first..end {
             self.slot(body.child(number), self.event.tree.child(block, number), run)?;
         }
-        self.reopen(body, block, run);
+        if occupied > body.children.len() {
+            self.reopen(body, block, run);
+        }
         run.owed += body.facts.places_from.get(end).copied().unwrap_or(0);
         Ok(())
     }
 
     /// Takes back the terminator after white space that ended the data, which is no piece to a reader.
-    #[inline]
     fn reopen(&mut self, body: &Body, block: At, run: &Run) {
         if run.level.ending != Ending::Separator
             && let Some(last) = self.event.tree.slots(block)
@@ -254,7 +292,7 @@ impl<'a> Writer<'a> {
     fn slot(&mut self, shape: &Shape, slot: At, run: &mut Run) -> Result<()> {
         let node = self.event.tree[slot];
         if node.is_present() && node.more == At::NONE && shape.min <= 1 && shape.set().is_none() {
-            return self.piece(run, |writer, _| writer.content(shape, slot));
+            return self.node_piece(shape, slot, run);
         }
         if node.is_vacant() && shape.min == 0 {
             run.owed += shape.places;
@@ -295,7 +333,7 @@ impl<'a> Writer<'a> {
             } else if let Some(set) = shape.set() {
                 self.round(shape, set, at, None, run)?;
             } else {
-                self.piece(run, |writer, _| writer.content(shape, at))?;
+                self.node_piece(shape, at, run)?;
             }
         }
         Ok(())
@@ -303,8 +341,13 @@ impl<'a> Writer<'a> {
 
     /// Writes one repetition of a set. Even one that has text is written from its members,
     /// because the empty places after the last of them are owed too.
+    #[inline(always)]
     fn round(&mut self, shape: &Shape, set: &Body, at: At, lead: Option<&[u8]>, run: &mut Run) -> Result<()> {
-        let block = if self.event.tree[at].is_present() { self.event.settled_children(shape, at)? } else { At::NONE };
+        let block = match self.event.tree[at] {
+            node if node.is_built() => node.children,
+            node if node.is_present() => self.event.settled_children(shape, at)?,
+            _ => At::NONE,
+        };
         self.members(set, block, lead.or(shape.leading_default()), run)
     }
 }

@@ -190,6 +190,7 @@ impl<'a> Placer<'a> {
             places,
             boundary,
             body,
+            positions: Default::default(),
         };
         if let Some(array) = &repetition {
             let level = below.level - 1;

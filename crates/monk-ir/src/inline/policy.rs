@@ -16,6 +16,8 @@ const TINY: usize = 8;
 const SMALL: usize = 48;
 /// The same, where the callee or an argument is a closure that inlining may spare.
 const WITH_CLOSURE: usize = 96;
+/// The same, for the first copy of a callee that has paths. Those of the caller often lead to the same nodes.
+const WITH_PATHS: usize = 400;
 /// How much a function may grow, besides by half of its own size.
 const GROWTH: usize = 240;
 const MOST_DEPTH: usize = 16;
@@ -44,9 +46,13 @@ fn size_of(function: &Function) -> Option<usize> {
     Some(warm.flat_map(|block| function.insts_of(block)).map(size_of_inst).sum::<usize>().max(function.insts.len() / 8))
 }
 
+fn has_paths(function: &Function) -> bool {
+    function.insts.iter().any(|inst| matches!(inst.op, Op::Path(_)))
+}
+
 pub(super) fn budget(root: &Function) -> Option<usize> {
     let calls = root.insts.iter().any(Inst::calls);
-    size_of(root).filter(|_| calls).map(|size| GROWTH + size / 2)
+    size_of(root).filter(|_| calls).map(|size| GROWTH + size / 2 + if has_paths(root) { WITH_PATHS } else { 0 })
 }
 
 impl<'a, P: Profiled<'a>> Inliner<P> {
@@ -79,6 +85,7 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         }
         let size = size_of(callee.function())?;
         let most = match self.sources[call.body.index()].is_hot(call.inst) {
+            true if has_paths(callee.function()) && !self.sources.contains(&callee) => WITH_PATHS,
             true if operands.iter().any(|operand| self.closures.contains_key(operand)) => WITH_CLOSURE,
             true => SMALL,
             false => TINY,

@@ -1,230 +1,252 @@
 //! Emits the steps of a route, from the deepest cursor that an earlier path has left.
 //!
-//! A cursor is the address of the block of children of one node, with the event's epoch at the time.
-//! The event moves its epoch on whenever such an address could stop being right, so one comparison
-//! covers all that ran in between: calls, built-ins, and writes through another name for the event.
-//!
-//! Invariant: a cursor whose epoch is current points to a real block, which has a slot for each defined
-//! child. If it is for writing, its node and all above are built.
+//! A step from a lost block leads to that block again, so a walk has no exits: the test at its end finds out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
-use cranelift_frontend::{FunctionBuilder, Variable};
-use monk_event::{Hop, layout};
+use cranelift_frontend::FunctionBuilder;
+use monk_event::layout::{self, Purpose};
+use monk_event::{Hop, UNBOUNDED};
 use std::rc::Rc;
 
+use super::cursors::{Cursor, Cursors, Key};
 use super::{Index, Place, helpers};
 use crate::blocks::{cold_block, enter, leave_if};
 use crate::memory::call_c;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    Read,
-    Write,
-}
-
-struct Cursor {
-    event: Value,
-    purpose: Purpose,
-    /// The slot and repetition of each node from the root down to its own.
-    steps: Vec<(usize, Index)>,
-    region: u32,
-    is_available: bool,
-    variables: Variables,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Variables {
-    block: Variable,
-    epoch: Variable,
-}
-
-#[derive(Default)]
-pub(super) struct Cursors {
-    all: Vec<Cursor>,
-    region: u32,
-    /// Those that the operation being emitted has added.
-    pub fresh: Vec<Variables>,
-}
-
 /// A `u32` field of a node, as an `i64`.
 pub(super) fn field(builder: &mut FunctionBuilder, node: Value, offset: i32) -> Value {
     builder.ins().uload32(TRUSTED, node, offset)
 }
 
-/// Marks cursors as not set, on a path that has gone round the code that sets them.
-pub(super) fn abandon(builder: &mut FunctionBuilder, cursors: &[Variables]) {
-    for Variables { block, epoch } in cursors {
-        let never = builder.ins().iconst(I64, layout::NO_EPOCH);
-        [block, epoch].into_iter().for_each(|variable| builder.def_var(*variable, never));
+fn cursor_offset(number: u8) -> i32 {
+    layout::FIRST_CURSOR + i32::from(number) * size_of::<usize>() as i32
+}
+
+/// A slot of the lost block.
+pub(super) fn lost_slot(builder: &mut FunctionBuilder) -> Value {
+    builder.ins().iconst(I64, (layout::lost() + layout::NODE_SIZE as usize) as i64)
+}
+
+/// Marks cursors as lost, on a path that has gone round the code that sets them.
+pub(super) fn abandon(builder: &mut FunctionBuilder, cursors: &[Rc<Cursor>]) {
+    for cursor in cursors {
+        let lost = builder.ins().iconst(I64, layout::lost() as i64);
+        builder.ins().store(TRUSTED, lost, cursor.event, cursor_offset(cursor.number));
     }
 }
 
 impl Place<'_> {
     /// Each hop with its repetition.
-    pub(super) fn steps(&self) -> Vec<(&Hop, Index)> {
+    fn steps(&self) -> Vec<(&Hop, Index)> {
         let mut indices = self.indices.iter().copied();
         let index = |hop: &Hop| if hop.indexed { indices.next() } else { Some(Index::Constant(0)) };
         let hops = self.route.hops();
         hops.iter().zip(hops.iter().map(index).map(|index| index.expect("each indexed step has an index"))).collect()
     }
 
-    /// The address of the nodes, good until a helper is called.
-    fn base(&self, builder: &mut FunctionBuilder) -> Value {
+    /// The slot and repetition of each node above the last.
+    fn keys(&self) -> Vec<Key> {
+        let steps = self.steps();
+        steps[..steps.len() - 1].iter().map(|(hop, index)| (hop.slot, *index)).collect()
+    }
+
+    /// The address of the nodes, good until a helper is called. It is that of an absent node, too.
+    pub(super) fn base(&self, builder: &mut FunctionBuilder) -> Value {
         builder.ins().load(I64, TRUSTED, self.event, layout::NODES)
     }
 
-    /// One repetition in `slot`, or a node that is always absent if that is not counted.
-    pub(super) fn repetition(&self, builder: &mut FunctionBuilder, slot: Value, index: Index) -> Value {
+    /// One repetition in `slot`, or the node that `otherwise` gives if that is not counted.
+    pub(super) fn repetition(
+        &self,
+        builder: &mut FunctionBuilder,
+        slot: Value,
+        index: Index,
+        otherwise: impl FnOnce(&mut FunctionBuilder) -> Value,
+    ) -> Value {
         if index == Index::Constant(0) {
             return slot;
         }
-        let (index, base) = (index.value(builder), self.base(builder));
-        let (header, count) = further_repetitions(builder, base, slot);
+        let (index, otherwise) = (index.value(builder), otherwise(builder));
+        let (header, count) = self.further_repetitions(builder, slot);
         let offset = builder.ins().ishl_imm_u(index, i64::from(layout::NODE_SIZE.ilog2()));
         let node = builder.ins().iadd(header, offset);
         let counted = builder.ins().icmp(IntCC::UnsignedLessThan, index, count);
-        let later = builder.ins().select(counted, node, base);
+        let later = builder.ins().select(counted, node, otherwise);
         builder.ins().select(index, later, slot)
     }
 
-    /// Jumps to `uncounted` if [`Self::repetition`] gave the node that is always absent.
-    pub(super) fn require_counted(&self, builder: &mut FunctionBuilder, node: Value, index: Index, uncounted: Block) {
-        if index != Index::Constant(0) {
-            let base = self.base(builder);
-            let is_missing = builder.ins().icmp(IntCC::Equal, node, base);
-            leave_if(builder, is_missing, uncounted);
-        }
-    }
-
     pub(super) fn count(&self, builder: &mut FunctionBuilder, slot: Value) -> Value {
-        let base = self.base(builder);
-        let (_, count) = further_repetitions(builder, base, slot);
+        let (_, count) = self.further_repetitions(builder, slot);
         let start = field(builder, slot, layout::START);
         let present = builder.ins().icmp_imm_u(IntCC::NotEqual, start, 0);
         let present = builder.ins().uextend(I64, present);
         builder.ins().select(count, count, present)
     }
-}
 
-/// The header of a slot's further repetitions, and its count: 0 if there is at most one.
-fn further_repetitions(builder: &mut FunctionBuilder, base: Value, slot: Value) -> (Value, Value) {
-    let more = field(builder, slot, layout::MORE);
-    let header = builder.ins().iadd(base, more);
-    (header, field(builder, header, layout::START))
+    /// The header of a slot's further repetitions, and its count: 0 if there is at most one.
+    fn further_repetitions(&self, builder: &mut FunctionBuilder, slot: Value) -> (Value, Value) {
+        let (base, more) = (self.base(builder), field(builder, slot, layout::MORE));
+        let header = builder.ins().iadd(base, more);
+        (header, field(builder, header, layout::START))
+    }
 }
 
 fn check_index(builder: &mut FunctionBuilder, (hop, index): (&Hop, Index), slow: Block) {
-    if index != Index::Constant(0) {
+    let is_sure = !hop.indexed || matches!(index, Index::Constant(index) if index < hop.shape.max());
+    if !is_sure && hop.shape.max() != UNBOUNDED {
         let index = index.value(builder);
         let past = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, index, i64::from(hop.shape.max()));
         leave_if(builder, past, slow);
     }
 }
 
-fn slot_in(builder: &mut FunctionBuilder, block: Value, hop: &Hop, missed: Block) -> Value {
-    if !hop.defined {
-        let width = builder.ins().load(I32, TRUSTED, block, layout::START);
-        let is_beyond = builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, width, hop.slot as i64);
-        leave_if(builder, is_beyond, missed);
+/// The address of a slot of `block`, which is sure to have `width`.
+fn slot_in(builder: &mut FunctionBuilder, block: Value, width: usize, slot: usize) -> Value {
+    let address = builder.ins().iadd_imm_u(block, (slot as i64 + 1) * i64::from(layout::NODE_SIZE));
+    if slot < width {
+        return address;
     }
-    builder.ins().iadd_imm_u(block, (hop.slot as i64 + 1) * i64::from(layout::NODE_SIZE))
+    let (width, lost) = (field(builder, block, layout::START), lost_slot(builder));
+    let is_there = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, width, slot as i64);
+    builder.ins().select(is_there, address, lost)
 }
 
-/// The children of one repetition in `slot`, which a helper splits or builds on first use.
-fn descend(
-    builder: &mut FunctionBuilder,
-    place: Place,
-    purpose: Purpose,
-    slot: Value,
-    (hop, index): (&Hop, Index),
-    missed: Block,
-) -> Value {
-    let node = place.repetition(builder, slot, index);
+/// The children of one repetition in `slot`, from a helper that splits or builds the node if need be.
+fn call_to_descend(builder: &mut FunctionBuilder, event: Value, purpose: Purpose, slot: Value, step: Step) -> Value {
+    let (hop, index) = step;
+    let shape = builder.ins().iconst(I64, Rc::as_ptr(&hop.shape) as i64);
+    if purpose == Purpose::Read && index == Index::Constant(0) && hop.shape.goes_by_position() {
+        return call_c(builder, layout::quick_enter() as _, &[event, shape, slot], I64);
+    }
+    let helper = if purpose == Purpose::Read { helpers::enter as *const () } else { helpers::build as _ };
+    let index = index.value(builder);
+    call_c(builder, helper, &[event, shape, slot, index], I64)
+}
+
+type Step<'a> = (&'a Hop, Index);
+
+/// As [`call_to_descend`], for a node that is expected to have its children already.
+fn descend(builder: &mut FunctionBuilder, place: Place, purpose: Purpose, slot: Value, step: Step) -> Value {
+    let (hop, index) = step;
+    let (first_use, done) = (cold_block(builder), builder.create_block());
+    let base = place.base(builder);
+    let node = place.repetition(builder, slot, index, |_| base);
     let children = field(builder, node, layout::CHILDREN);
-    let (is_ready, helper) = match purpose {
-        Purpose::Read => {
-            let is_block = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, children, i64::from(layout::ROOT));
-            (is_block, helpers::split as *const ())
-        }
+    let block = builder.ins().iadd(base, children);
+    let mut is_unready = match purpose {
+        Purpose::Read => builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, children, i64::from(layout::ROOT)),
         Purpose::Write => {
             let length = builder.ins().load(I32, TRUSTED, node, layout::LENGTH);
-            (builder.ins().icmp_imm_u(IntCC::Equal, length, i64::from(layout::BUILT)), helpers::build as _)
+            builder.ins().icmp_imm_u(IntCC::NotEqual, length, i64::from(layout::BUILT))
         }
     };
-    let (first_use, ready) = (cold_block(builder), builder.create_block());
-    let offset = builder.append_block_param(ready, I64);
-    builder.ins().brif(is_ready, ready, &[children.into()], first_use, &[]);
+    if hop.shape.usual_width() > hop.shape.children().len() {
+        leave_if(builder, is_unready, first_use);
+        let width = field(builder, block, layout::START);
+        is_unready = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, width, hop.shape.usual_width() as i64);
+    }
+    builder.ins().brif(is_unready, first_use, &[], done, &[block.into()]);
+    descend_otherwise(builder, place.event, purpose, slot, step, [first_use, done])
+}
 
-    enter(builder, first_use);
-    let (shape, index) = (builder.ins().iconst(I64, Rc::as_ptr(&hop.shape) as i64), index.value(builder));
-    let made = call_c(builder, helper, &[place.event, shape, slot, index], I64);
-    builder.ins().brif(made, ready, &[made.into()], missed, &[]);
+/// As [`call_to_descend`], for a write below a first repetition that is expected to be absent.
+fn build(builder: &mut FunctionBuilder, place: Place, slot: Value, step: Step) -> Value {
+    let (other, done, width) = (cold_block(builder), builder.create_block(), step.0.shape.usual_width() as i64);
+    let is_present_or_lost = builder.ins().load(I32, TRUSTED, slot, layout::START);
+    leave_if(builder, is_present_or_lost, other);
+    let used = builder.ins().load(I64, TRUSTED, place.event, layout::NODES_USED);
+    let end = builder.ins().iadd_imm_u(used, 1 + width);
+    let room = builder.ins().load(I64, TRUSTED, place.event, layout::NODES_ROOM);
+    let is_full = builder.ins().icmp(IntCC::UnsignedGreaterThan, end, room);
+    leave_if(builder, is_full, other);
 
-    enter(builder, ready);
-    let base = place.base(builder);
-    builder.ins().iadd(base, offset)
+    builder.ins().store(TRUSTED, end, place.event, layout::NODES_USED);
+    let (link, base) = (builder.ins().ishl_imm_u(used, i64::from(layout::NODE_SIZE.ilog2())), place.base(builder));
+    let block = builder.ins().iadd(base, link);
+    for (node, offset, value) in [
+        (block, layout::START, width as u32),
+        (slot, layout::START, layout::BUILT_START),
+        (slot, layout::LENGTH, layout::BUILT),
+    ] {
+        let value = builder.ins().iconst(I32, i64::from(value));
+        builder.ins().store(TRUSTED, value, node, offset);
+    }
+    builder.ins().istore32(TRUSTED, link, slot, layout::CHILDREN);
+    builder.ins().jump(done, &[block.into()]);
+    descend_otherwise(builder, place.event, Purpose::Write, slot, step, [other, done])
+}
+
+/// Fills the block `other` with a call, and goes on in `done` with the children from either way.
+fn descend_otherwise(
+    builder: &mut FunctionBuilder,
+    event: Value,
+    purpose: Purpose,
+    slot: Value,
+    step: Step,
+    [other, done]: [Block; 2],
+) -> Value {
+    enter(builder, other);
+    let made = call_to_descend(builder, event, purpose, slot, step);
+    builder.ins().jump(done, &[made.into()]);
+    let block = builder.append_block_param(done, I64);
+    enter(builder, done);
+    block
+}
+
+/// Whether the first of `steps` has most likely been entered before, so that a test for that beats a call.
+fn is_likely_ready(purpose: Purpose, depth: usize, steps: &[Step]) -> bool {
+    let is_above_a_loop = steps[1..].iter().any(|(_, index)| matches!(index, Index::Dynamic(_)));
+    depth == 0 || is_above_a_loop || purpose == Purpose::Read && steps[0].0.shape.is_set()
 }
 
 impl Cursors {
-    pub fn enter_region(&mut self, region: u32, is_available: impl Fn(u32) -> bool) {
-        self.region = region;
-        self.all.iter_mut().for_each(|cursor| cursor.is_available = is_available(cursor.region));
+    /// The number of the cursor, if there is one for this purpose, of each node above the last of `place`.
+    pub fn numbers_along(&self, place: Place, purpose: Purpose) -> Box<[Option<u8>]> {
+        let keys = place.keys();
+        let mut numbers = vec![None; keys.len()];
+        for cursor in self.along(place.event, &keys).filter(|cursor| cursor.purpose == purpose) {
+            numbers[cursor.keys.len() - 1] = Some(cursor.number);
+        }
+        numbers.into()
     }
 
-    pub fn forget(&mut self, event: Option<Value>) {
-        self.all.retain(|cursor| event.is_some_and(|event| cursor.event != event));
-    }
-
-    /// The address of the slot of the last node. A bad index goes to `slow` before any effect. Where the
-    /// walk cannot go on it jumps to `missed`, which must [`abandon`] the cursors that this has added.
-    pub fn walk(
-        &mut self,
-        builder: &mut FunctionBuilder,
-        place: Place,
-        purpose: Purpose,
-        [missed, slow]: [Block; 2],
-    ) -> Value {
-        let steps = place.steps();
-        let keys: Vec<(usize, Index)> = steps.iter().map(|(hop, index)| (hop.slot, *index)).collect();
-        let above = &keys[..keys.len() - 1];
-        let leads_there = |cursor: &&Cursor| {
-            cursor.is_available
-                && (cursor.event, cursor.purpose) == (place.event, purpose)
-                && above.starts_with(&cursor.steps)
-        };
-        let start = self.all.iter().filter(leads_there).max_by_key(|cursor| cursor.steps.len());
-        let done = start.map_or(0, |cursor| cursor.steps.len());
-        // A read that meets a bad index on the way finds no children, but a write would make them.
-        let unchecked = if purpose == Purpose::Write { done } else { above.len() };
+    /// The address of the slot of the last node, which may be lost. A bad index goes to `slow` before any effect.
+    pub fn walk(&mut self, builder: &mut FunctionBuilder, place: Place, purpose: Purpose, slow: Block) -> Value {
+        let (steps, keys) = (place.steps(), place.keys());
+        self.touch(place.event, &keys);
+        let serves = |cursor: &&Cursor| purpose == Purpose::Read || cursor.purpose == Purpose::Write;
+        let start = self.along(place.event, &keys).filter(serves).max_by_key(|cursor| cursor.keys.len());
+        let done = start.map_or(0, |cursor| cursor.keys.len());
+        // A read that meets a bad index on the way gets lost, but a write would have made the nodes above.
+        let unchecked = if purpose == Purpose::Write { done } else { keys.len() };
         steps[unchecked..].iter().for_each(|step| check_index(builder, *step, slow));
 
-        let epoch = |builder: &mut FunctionBuilder| builder.ins().load(I64, TRUSTED, place.event, layout::EPOCH);
         let mut slot = match start {
-            Some(Cursor { variables, .. }) => {
-                let (then, now) = (builder.use_var(variables.epoch), epoch(builder));
-                let is_stale = builder.ins().icmp(IntCC::NotEqual, then, now);
-                leave_if(builder, is_stale, missed);
-                let block = builder.use_var(variables.block);
-                slot_in(builder, block, steps[done].0, missed)
+            Some(cursor) => {
+                let block = builder.ins().load(I64, TRUSTED, place.event, cursor_offset(cursor.number));
+                slot_in(builder, block, cursor.width, steps[done].0.slot)
             }
             None => {
                 let base = place.base(builder);
                 builder.ins().iadd_imm_u(base, i64::from(layout::ROOT))
             }
         };
-        for depth in done..above.len() {
-            let (block, now) = (descend(builder, place, purpose, slot, steps[depth], missed), epoch(builder));
-            let variables = Variables { block: builder.declare_var(I64), epoch: builder.declare_var(I64) };
-            builder.def_var(variables.block, block);
-            builder.def_var(variables.epoch, now);
-            let (event, steps_so_far, region) = (place.event, keys[..=depth].to_vec(), self.region);
-            self.all.push(Cursor { event, purpose, steps: steps_so_far, region, is_available: true, variables });
-            self.fresh.push(variables);
-            slot = slot_in(builder, block, steps[depth + 1].0, missed);
+        for depth in done..keys.len() {
+            let block = match is_likely_ready(purpose, depth, &steps[depth..]) {
+                true => descend(builder, place, purpose, slot, steps[depth]),
+                false if purpose == Purpose::Write && steps[depth].1 == Index::Constant(0) => {
+                    build(builder, place, slot, steps[depth])
+                }
+                false => call_to_descend(builder, place.event, purpose, slot, steps[depth]),
+            };
+            let width = steps[depth].0.shape.usual_width().min(layout::STAND_IN_WIDTH);
+            let number = self.add(place.event, purpose, &keys[..=depth], width);
+            builder.ins().store(TRUSTED, block, place.event, cursor_offset(number));
+            slot = slot_in(builder, block, width, steps[depth + 1].0.slot);
         }
         slot
     }

@@ -2,7 +2,6 @@
 
 use super::*;
 use cranelift_codegen::ir::TrapCode;
-use guards::has_run_before;
 use native::REGISTER_ARGUMENTS;
 use values::{Form, can_move};
 
@@ -32,8 +31,10 @@ impl Translator<'_, '_> {
             if !is_reentered[block.index()] && block != BlockId::ENTRY {
                 self.builder.seal_block(self.blocks[block.index()]);
             }
+            self.access.enter_region(block.0, self.entrances(is_reentered[block.index()]));
             self.begin_block();
             self.instructions();
+            self.function.successors(block).for_each(|next| self.access.lead_to(next.0));
         }
         self.end_places();
         self.fill_exits();
@@ -50,8 +51,6 @@ impl Translator<'_, '_> {
                 self.define(parameter, Held(form, value));
             }
         }
-        let (function, analysis, current) = (self.function, self.analysis, self.block);
-        self.access.enter_region(current.0, |earlier| has_run_before(function, analysis, BlockId(earlier), current));
         let is_handler = self.function.inst(self.inst).takes_exception();
         if block.is_cold || is_handler {
             self.builder.set_cold_block(self.blocks[self.block.index()]);
@@ -60,9 +59,6 @@ impl Translator<'_, '_> {
             self.entry_safepoint();
         } else if is_handler {
             self.check_validity(self.inst);
-        } else if self.analysis.is_loop_header(self.block) {
-            // If one round spoilt a cursor, all later rounds would pay.
-            self.access.forget(None);
         }
     }
 

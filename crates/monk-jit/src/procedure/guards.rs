@@ -43,7 +43,7 @@ pub struct Facts {
 }
 
 /// Whether all of `earlier`, as far as it has been translated, has run whenever `block` runs.
-pub fn has_run_before(function: &Function, analysis: &Analysis, earlier: BlockId, block: BlockId) -> bool {
+fn has_run_before(function: &Function, analysis: &Analysis, earlier: BlockId, block: BlockId) -> bool {
     let handler = |block| function.block(block).handler;
     // An error can leave a block half way, so only the rest of its `try` can rely on it. Not even that, if
     // the code is entered inside a `try`: it can fail early there, and come round into that `try` again.

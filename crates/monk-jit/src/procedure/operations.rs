@@ -136,6 +136,7 @@ impl Translator<'_, '_> {
                 let code = this.code_of(character, miss);
                 this.fixnum(code)
             }),
+            (Intrinsic::NumberToString, &[number]) => self.or_in_full(|this, miss| this.digits(number, miss)),
             (Intrinsic::IntegerToChar, &[code]) => self.guess(|this, miss| this.integer_to_char(code, miss)),
             (Intrinsic::CharIn(ranges), &[character]) => self.guess(|this, miss| this.char_in(ranges, character, miss)),
             _ => return self.shortcut(intrinsic, operands),

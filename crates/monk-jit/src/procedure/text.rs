@@ -8,6 +8,7 @@ use super::*;
 use crate::memory::call_c;
 use cranelift_codegen::ir::types::I8X16;
 use monk_event::layout::SHORT;
+use monk_runtime::builtin::Translation;
 use monk_syntax::strip_end;
 use values::Form;
 
@@ -108,6 +109,35 @@ impl<'a> Translator<'a, '_> {
         Text { length: self.either(padded, untrimmed, trimmed), ..text }
     }
 
+    /// A new string with the digits of a fixnum that has up to eight, which are worked out side by side in one word.
+    pub(super) fn digits(&mut self, number: Operand, miss: Block) -> Held {
+        let tagged = self.require(number, Type::FIXNUM, miss);
+        let mut lanes = self.untag(tagged);
+        let is_long = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, lanes, 100_000_000);
+        self.leave_if(is_long, miss);
+        // Each step divides every lane, by a product and a shift, and puts the remainder after the quotient.
+        for (divisor, factor, shift, quotients, half) in [
+            (10_000, 109_951_163, 40, 0x3FFF, 32),
+            (100, 5243, 19, 0x7F_0000_007F, 16),
+            (10, 103, 10, 0x000F_000F_000F_000F, 8),
+        ] {
+            let product = self.builder.ins().imul_imm_u(lanes, factor);
+            let shifted = self.builder.ins().ushr_imm_u(product, shift);
+            let quotient = self.builder.ins().band_imm_u(shifted, quotients);
+            let whole = self.builder.ins().imul_imm_u(quotient, divisor);
+            let remainder = self.builder.ins().isub(lanes, whole);
+            let after = self.builder.ins().ishl_imm_u(remainder, half);
+            lanes = self.builder.ins().bor(quotient, after);
+        }
+        let with_last = self.builder.ins().bor_imm_u(lanes, 1 << 56);
+        let zero_bits = self.builder.ins().ctz(with_last);
+        let (zeros, skipped) =
+            (self.builder.ins().ushr_imm_u(zero_bits, 3), self.builder.ins().band_imm_u(zero_bits, 56));
+        let (all, characters) = (self.int(8), self.builder.ins().bor_imm_u(lanes, i64::from_le_bytes([b'0'; 8])));
+        let fields = [self.builder.ins().isub(all, zeros), self.builder.ins().ushr(characters, skipped)];
+        Held(Form::Tagged, self.new_object(Header::new(Kind::String, 0, field::BYTES + 1), &fields))
+    }
+
     /// A new string with the text of an event.
     pub(super) fn new_string(&mut self, text: Text) -> Value {
         let short = |this: &mut Self, other| {
@@ -140,6 +170,18 @@ unsafe extern "C" fn same_bytes(left: *const u8, right: *const u8, length: usize
 unsafe extern "C" fn trimmed_length(start: *const u8, length: usize) -> usize {
     // SAFETY: the code above passes a text.
     strip_end(unsafe { std::slice::from_raw_parts(start, length) }).len()
+}
+
+pub(super) unsafe extern "C" fn translate(
+    vm: &mut Vm,
+    translation: &Translation,
+    start: *const u8,
+    length: usize,
+) -> u64 {
+    // SAFETY: the caller passes a text, which at least a word of readable bytes follows.
+    let (source, first_word) =
+        unsafe { (std::slice::from_raw_parts(start, length), start.cast::<u64>().read_unaligned()) };
+    translation.run(vm, source, first_word).map_or(native::FAILED, Monk::bits)
 }
 
 unsafe extern "C" fn copy_to_string(vm: &mut Vm, start: *const u8, length: usize) -> Monk {

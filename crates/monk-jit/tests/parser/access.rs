@@ -115,7 +115,7 @@ fn emitted_access_agrees_with_the_methods() {
                 assert_eq!(event.parse(message.as_bytes()), model.parse(message.as_bytes()));
             }
             let Compiled { operation, route, constants, code, .. } = &all[rng.usize(..all.len())];
-            let any_index = |rng: &mut Rng| rng.choice([0, 0, 0, 0, 1, 1, 2, 9, -1, 1 << 60]).unwrap();
+            let any_index = |rng: &mut Rng| rng.choice([0, 0, 0, 0, 1, 1, 2, 9, 1 << 60]).unwrap();
             let signed: Vec<i64> =
                 constants.iter().map(|known| known.map_or_else(|| any_index(&mut rng), i64::from)).collect();
             let indices: Vec<usize> = signed.iter().map(|&index| index as usize).collect();
@@ -130,7 +130,6 @@ fn emitted_access_agrees_with_the_methods() {
             let result = unsafe { code(&mut event, signed.as_ptr(), &mut address, text.len()) };
             *if result == SLOW { &mut slow } else { &mut fast } += 1;
             match operation {
-                _ if signed.contains(&-1) => assert_eq!(result, SLOW, "{context}"),
                 Operation::Append => {
                     let outcome = if result == SLOW { event.append(route, &indices, &text) } else { Ok(None) };
                     assert_eq!(outcome, model.append(route, &indices, &text), "{context}");

@@ -1,10 +1,12 @@
 //! Translating text by a table on its way into a node.
 
 use super::nodes::put;
+use super::prepared;
 use crate::checks::{ended_properly, must_be};
 use crate::files::table_file;
 use crate::patterns::compiled;
 use crate::scratch::with_buffer;
+use monk_event::regex::Regex;
 use monk_runtime::{Error, Path, Result, Value, Vm, builtins, codes};
 
 const NOT_STRINGS: u16 = 10;
@@ -18,7 +20,7 @@ fn bad_table() -> Error {
 }
 
 #[inline]
-fn parts(vm: &Vm, entry: Value) -> Result<(Value, Value)> {
+pub(super) fn parts(vm: &Vm, entry: Value) -> Result<(Value, Value)> {
     vm.as_pair(entry).and_then(|entry| Some((entry.car(), vm.as_pair(entry.cdr())?.car()))).ok_or_else(bad_table)
 }
 
@@ -28,7 +30,7 @@ fn entry_text(vm: &Vm, part: Value) -> Result<&[u8]> {
 }
 
 #[inline]
-fn trimmed<'a>(mut text: &'a [u8], unwanted: Option<&[u8]>) -> &'a [u8] {
+pub(super) fn trimmed<'a>(mut text: &'a [u8], unwanted: Option<&[u8]>) -> &'a [u8] {
     let is_unwanted = |byte: &u8| unwanted.unwrap_or_default().iter().any(|other| other == byte);
     while let [first, rest @ ..] = text
         && is_unwanted(first)
@@ -43,19 +45,44 @@ fn trimmed<'a>(mut text: &'a [u8], unwanted: Option<&[u8]>) -> &'a [u8] {
     text
 }
 
+#[inline]
+pub(super) fn is_else(vm: &Vm, key: Value) -> bool {
+    key.as_symbol().is_some_and(|name| *vm.name_of(name) == *"else")
+}
+
 /// The second part of the first entry for `key`, or else of the first for `else`.
 #[inline]
 fn find_entry(vm: &Vm, entries: Value, key: &[u8]) -> Result<Option<Value>> {
     let (mut items, mut default) = (vm.items(entries), None);
     for entry in items.by_ref() {
         let (from, to) = parts(vm, entry)?;
-        match from.as_symbol() {
-            Some(name) if *vm.name_of(name) == *"else" => default = default.or(Some(to)),
-            _ if entry_text(vm, from)? == key => return Ok(Some(to)),
-            _ => {}
+        if is_else(vm, from) {
+            default = default.or(Some(to));
+        } else if entry_text(vm, from)? == key {
+            return Ok(Some(to));
         }
     }
     ended_properly(vm, TABLE, entries, &items).map(|()| default)
+}
+
+/// Applies one more change: to `text` if an earlier one has matched, and else to `source`.
+#[inline]
+pub(super) fn replace_in_turn(
+    vm: &Vm,
+    (pattern, replacement): (&Regex, &[u8]),
+    source: &[u8],
+    text: &mut Vec<u8>,
+    has_matched: &mut bool,
+) {
+    if *has_matched {
+        with_buffer(vm, |earlier| {
+            std::mem::swap(earlier, text);
+            pattern.replace_all(earlier, replacement, text);
+        });
+    } else {
+        text.clear();
+        *has_matched = pattern.replace_all(source, replacement, text);
+    }
 }
 
 /// Puts in the empty buffer `text` what the `changes` make of `source`, and tells whether any matched.
@@ -64,15 +91,7 @@ fn apply_changes(vm: &Vm, source: &[u8], changes: Value, text: &mut Vec<u8>) -> 
     for change in items.by_ref() {
         let (pattern, replacement) = parts(vm, change)?;
         let (pattern, replacement) = (compiled(vm, entry_text(vm, pattern)?)?, entry_text(vm, replacement)?);
-        if has_matched {
-            with_buffer(vm, |earlier| {
-                std::mem::swap(earlier, text);
-                pattern.replace_all(earlier, replacement, text);
-            });
-        } else {
-            text.clear();
-            has_matched = pattern.replace_all(source, replacement, text);
-        }
+        replace_in_turn(vm, (&pattern, replacement), source, text, &mut has_matched);
     }
     ended_properly(vm, TABLE, changes, &items).map(|()| has_matched)
 }
@@ -83,7 +102,7 @@ pub mod table {
 
     /// Finds `source`, without the bytes of `trim` at its ends, among `entries` of the form `("from" "to")`, and
     /// writes what it maps to as `copy` does. An entry `(else "to")` is the default.
-    #[builtin(name = "list-lookup",
+    #[builtin(name = "list-lookup", prepare = prepared::list_lookup,
         example(with_event!(r#"(list-lookup ~m%PID.name.given ~m%PID.note '((else "?") ("Ada" "A")) "%s." " ") (get ~m%PID.note)"#), gives = r#""A.""#),
         example(with_event!(r#"(list-lookup "U" ~m%PID.note '(("F" "2") (else "0")) "" "") (get ~m%PID.note)"#), gives = r#""0""#),
         example(with_event!(r#"(list-lookup "U" ~m%PID.note '(("F" "2")) "" "")"#), raises = NOT_FOUND),
@@ -105,7 +124,7 @@ pub mod table {
     /// before its comma. A backslash makes a comma, a backslash or a line break part of the text.
     ///
     /// The file is found as by `load`, and is read again only after rules have written it through a port.
-    #[builtin(name = "data-map",
+    #[builtin(name = "data-map", prepare = prepared::data_map,
         example(with_event!(r#"(data-map "U" ~m%PID.note "no/such/codes.map" "" "")"#), raises = codes::CANNOT_OPEN))]
     fn data_map(
         vm: &Vm,
@@ -126,7 +145,7 @@ pub mod table {
 
     /// Applies `changes` of the form `("pattern" "replacement")` to `source` in turn, each to every match, and writes
     /// the result as `copy` does. If no pattern matches, it writes `""` and gives `#f`.
-    #[builtin(name = "change-pattern",
+    #[builtin(name = "change-pattern", prepare = prepared::change_pattern,
         example(with_event!(r#"(change-pattern ~m%PID.name ~m%PID.note '(("z" "") ("^" ", ") (" \+\$" ""))) (get ~m%PID.note)"#),
             gives = r#""Okafor, Ada""#),
         example(with_event!(r#"(list (change-pattern "abc" ~m%PID.note '(("z" "")) "%d") (get ~m%PID.note))"#), gives = r#"(#f "")"#))]

@@ -1,5 +1,6 @@
 //! Reading and writing the node at a path.
 
+use super::prepared;
 use crate::format::write_formatted_text;
 use crate::scratch::{Str, new_string, with_buffer};
 use monk_event::Event;
@@ -45,7 +46,7 @@ pub mod table {
 
     /// Appends `source` to the node at `destination`, or overwrites the bytes that it names. Delimiters in the text
     /// are not changed. A `format` that is not blank is applied first.
-    #[builtin(name = "copy", alias = "insert", inline = Copy,
+    #[builtin(name = "copy", alias = "insert", inline = Copy, prepare = prepared::copy,
         example(with_event!(r##"(copy "#" ~m%PID.note "") (copy ~m%PID.ids[0] ~m%PID.note "%04d") (get ~m%PID.note)"##), gives = r##""#0017""##),
         example(with_event!(r#"(copy "x" ~m%PID.name.family:1,3) (get ~m%PID.name.family)"#), gives = r#""Ox  or""#))]
     fn copy(vm: &Vm, source: &[u8], destination: Path, format: Option<&[u8]>) -> Result<()> {
@@ -53,7 +54,7 @@ pub mod table {
     }
 
     /// As `copy`, without the white space at the end of `source`.
-    #[builtin(name = "copy-strip", inline = CopyStrip,
+    #[builtin(name = "copy-strip", inline = CopyStrip, prepare = prepared::copy_strip,
         example(with_event!(r#"(copy-strip ~m%PID.name.given ~m%PID.note "<%s>") (get ~m%PID.note)"#), gives = r#""<Ada>""#),
         example(with_event!(r#"(copy-strip " a\x0B\t " ~m%PID.note "") (get ~m%PID.note)"#), gives = r#"" a""#))]
     fn copy_strip(vm: &Vm, source: &[u8], destination: Path, format: Option<&[u8]>) -> Result<()> {

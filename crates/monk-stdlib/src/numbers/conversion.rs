@@ -112,7 +112,7 @@ pub mod table {
     }
 
     /// `number` as text. An integer is written in `radix`, which is 2, 8, 16 or by default 10.
-    #[builtin(name = "number->string", example("(number->string -171 16)", gives = r#""-ab""#),
+    #[builtin(name = "number->string", inline = NumberToString, example("(number->string -171 16)", gives = r#""-ab""#),
         example("(list (number->string 0 2) (number->string 2.5 2))", gives = r#"("0" "2.5")"#),
         example("(number->string 5 7)", raises = BAD_RADIX))]
     fn to_string(vm: &Vm, number: Number, radix: Option<i64>) -> Result<Str> {

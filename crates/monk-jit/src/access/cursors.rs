@@ -1,0 +1,102 @@
+//! Which cursors hold what, at each point of the code that is being emitted.
+//!
+//! A cursor is the address of the block of children of one node. It is kept in the event, which points it at
+//! the lost block whenever it could stop being right.
+//!
+//! Invariant: on every way to this point, each live cursor was last set by this code, for the steps that it names.
+//! So whatever can run other compiled code must be followed by [`Cursors::forget`].
+
+use cranelift_codegen::ir::Value;
+use monk_event::layout::{CURSORS, Purpose};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+use super::Index;
+
+/// The slot and repetition of a node.
+pub(super) type Key = (usize, Index);
+
+pub(super) struct Cursor {
+    pub event: Value,
+    pub purpose: Purpose,
+    /// Those of each node from the root down to its own.
+    pub keys: Vec<Key>,
+    /// The slots that its block is sure to have.
+    pub width: usize,
+    /// Two values may be one event, so no two live cursors have one number.
+    pub number: u8,
+}
+
+/// What leads into a region besides those that have been emitted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Entrances {
+    None,
+    /// The ends of a loop that begins here, and that runs no other compiled code.
+    QuietLoop,
+    Unknown,
+}
+
+#[derive(Default)]
+pub(super) struct Cursors {
+    /// The oldest first.
+    live: Vec<Rc<Cursor>>,
+    /// For regions that are still to come, those that are live on all ways there so far.
+    waiting: FxHashMap<u32, Vec<Rc<Cursor>>>,
+    /// A bit for each number that a loop relies on, which is not given out again.
+    pinned: u64,
+    /// Those that the operation being emitted has set.
+    pub fresh: Vec<Rc<Cursor>>,
+}
+
+fn numbers(cursors: &[Rc<Cursor>]) -> u64 {
+    cursors.iter().fold(0, |numbers, cursor| numbers | 1 << cursor.number)
+}
+
+impl Cursors {
+    pub fn enter_region(&mut self, region: u32, entrances: Entrances) {
+        self.live = self.waiting.remove(&region).unwrap_or_default();
+        let pinned = self.pinned | numbers(&self.live);
+        match entrances {
+            Entrances::None => {}
+            Entrances::QuietLoop if pinned.count_ones() as usize <= CURSORS / 2 => self.pinned = pinned,
+            _ => self.live.clear(),
+        }
+    }
+
+    pub fn wait_for(&self, region: u32) -> bool {
+        self.waiting.get(&region).is_some_and(|cursors| !cursors.is_empty())
+    }
+
+    pub fn lead_to(&mut self, region: u32) {
+        let live = &self.live;
+        let keep_shared = |others: &mut Vec<_>| others.retain(|other| live.iter().any(|own| Rc::ptr_eq(own, other)));
+        self.waiting.entry(region).and_modify(keep_shared).or_insert_with(|| live.clone());
+    }
+
+    pub fn forget(&mut self, event: Option<Value>) {
+        self.live.retain(|cursor| event.is_some_and(|event| cursor.event != event));
+    }
+
+    /// Those of `event` on the way to the children of the node that `keys` lead to.
+    pub fn along(&self, event: Value, keys: &[Key]) -> impl Iterator<Item = &Cursor> {
+        self.live.iter().map(Rc::as_ref).filter(move |cursor| cursor.event == event && keys.starts_with(&cursor.keys))
+    }
+
+    /// Gives the number of a new cursor. If none is free, the one that was least lately of use makes way.
+    pub fn add(&mut self, event: Value, purpose: Purpose, keys: &[Key], width: usize) -> u8 {
+        let mut number = (self.pinned | numbers(&self.live)).trailing_ones() as u8;
+        if usize::from(number) >= CURSORS {
+            let oldest = self.live.iter().position(|cursor| self.pinned >> cursor.number & 1 == 0);
+            number = self.live.remove(oldest.expect("at most half are pinned")).number;
+        }
+        let cursor = Rc::new(Cursor { event, purpose, keys: keys.to_vec(), width, number });
+        self.live.push(cursor.clone());
+        self.fresh.push(cursor);
+        number
+    }
+
+    /// Notes that the cursors [along](Self::along) these keys are of use.
+    pub fn touch(&mut self, event: Value, keys: &[Key]) {
+        self.live.sort_by_key(|cursor| cursor.event == event && keys.starts_with(&cursor.keys));
+    }
+}
