@@ -63,6 +63,8 @@ pub struct Delimiters {
     pub(crate) ends: Rc<[Source]>,
     /// A power of two long, so that an index needs no check.
     separators: [Option<Separators>; MAX_LEVELS.next_power_of_two()],
+    /// The same where there is no escape, in a form that is quick to read.
+    unescaped: [[u8; 4]; MAX_LEVELS.next_power_of_two()],
     pub(crate) scanner: Scanner,
     /// Its place among the variants that the plan remembers. Parsers are compiled only for those.
     pub(crate) variant: Cell<Option<usize>>,
@@ -89,6 +91,7 @@ impl Delimiters {
             doubled: unresolved.doubled,
             ends: unresolved.ends.clone(),
             separators: [None; _],
+            unescaped: [[0; 4]; _],
             scanner: Scanner::fastest(),
             variant: Cell::new(None),
             located: unresolved.located.iter().map(read).collect::<Result<_>>()?,
@@ -110,6 +113,10 @@ impl Delimiters {
             _ => None,
         });
         this.separators.iter_mut().zip(separators).for_each(|(own, found)| *own = found);
+        this.unescaped = this.separators.map(|separators| match separators {
+            Some(Separators { field, array, escape: None }) => [1, field, array.is_some().into(), array.unwrap_or(0)],
+            _ => [0; 4],
+        });
         let mut beginning_with = [0; 256];
         for (bit, delimiter) in this.members(!0) {
             beginning_with[usize::from(delimiter[0])] |= bit;
@@ -145,6 +152,13 @@ impl Delimiters {
     #[inline(always)]
     pub(crate) fn separators(&self, level: usize) -> Option<Separators> {
         self.separators[level % self.separators.len()]
+    }
+
+    /// As [`Self::separators`], if there is no escape.
+    #[inline(always)]
+    pub(crate) fn unescaped_separators(&self, level: usize) -> Option<Separators> {
+        let [is_known, field, has_array, array] = self.unescaped[level % self.unescaped.len()];
+        (is_known != 0).then_some(Separators { field, array: (has_array != 0).then_some(array), escape: None })
     }
 
     /// What `source` is in this event, which is nothing if the event declares none.
@@ -281,12 +295,6 @@ impl Pieces {
     #[inline]
     pub fn run(&self, pieces: Range<usize>) -> Range<usize> {
         self.starts[pieces.start] as usize..self.starts[pieces.end] as usize - self.width
-    }
-
-    /// Where `piece` starts, or the end if there is no such piece.
-    #[inline]
-    pub fn offset(&self, piece: usize) -> usize {
-        self.end.min(self.starts[piece] as usize)
     }
 
     /// The count, less an empty piece after a last separator.

@@ -15,6 +15,7 @@ mod parse;
 mod placement;
 mod settle;
 mod split;
+mod trail;
 mod writer;
 
 use std::ops::Range;
@@ -31,7 +32,7 @@ use crate::route::Route;
 use crate::scan::Scanner;
 use crate::shape::Shape;
 use crate::tiers::ParserTiers;
-use crate::tree::{At, Tree};
+use crate::tree::{At, Origin, Tree};
 use placement::{Placement, Placements};
 
 /// Offset 0 marks an absent node, so text begins after it.
@@ -199,7 +200,7 @@ impl Event {
         let (mut parent, mut index) = hops.next().expect("a route begins at the root");
         let mut slot = At::ROOT;
         for (hop, next_index) in hops {
-            let block = self.children(&parent.shape, self.tree.repetition(slot, index))?;
+            let block = self.children_up_to(&parent.shape, self.tree.repetition(slot, index), hop.slot + 1)?;
             (parent, slot, index) = (hop, self.tree.child(block, hop.slot), next_index);
         }
         Ok((slot, index))
@@ -208,9 +209,21 @@ impl Event {
     /// The children of a node, split from its text on first use.
     #[inline(always)]
     fn children(&mut self, shape: &Shape, at: At) -> Result<At> {
-        match self.tree[at] {
-            node if node.children == At::NONE && node.is_present() => self.split(shape, at),
-            node => Ok(node.children),
+        self.children_up_to(shape, at, usize::MAX)
+    }
+
+    /// As [`Self::children`], but those after the first `count` may be missing.
+    #[inline(always)]
+    fn children_up_to(&mut self, shape: &Shape, at: At, count: usize) -> Result<At> {
+        let node = self.tree[at];
+        if node.children == At::NONE && node.is_present() {
+            return self.split(shape, at);
+        }
+        let header = self.tree.block(node.children);
+        if header.width < count && header.origin == Origin::Partial {
+            self.split_the_rest(shape, at)
+        } else {
+            Ok(node.children)
         }
     }
 

@@ -182,6 +182,11 @@ impl Entry {
         self.code as usize / Self::ACTIONS.len()
     }
 
+    #[inline(always)]
+    pub(crate) fn is(&self, action: Action) -> bool {
+        self.code % Self::ACTIONS.len() as u32 == action as u32
+    }
+
     pub(crate) fn action(&self) -> Action {
         Self::ACTIONS[self.code as usize % Self::ACTIONS.len()]
     }

@@ -106,6 +106,8 @@ pub(crate) enum Origin {
     Trail,
     /// From a trail, and ready to be written.
     Settled,
+    /// By position, but only as far as paths have led. The text has more fields.
+    Partial,
 }
 
 /// The header of a block of children.
@@ -123,9 +125,17 @@ impl From<Node> for Block {
         let origin = match header.length {
             0 => Origin::Position,
             1 => Origin::Trail,
-            _ => Origin::Settled,
+            2 => Origin::Settled,
+            _ => Origin::Partial,
         };
         Block { width: header.start as usize, origin, order: header.children }
+    }
+}
+
+impl From<Block> for Node {
+    #[inline(always)]
+    fn from(Block { width, origin, order }: Block) -> Self {
+        Node { start: width as u32, length: origin as u32, children: order, more: At::NONE }
     }
 }
 
@@ -222,8 +232,15 @@ impl Tree {
     }
 
     #[inline(always)]
-    pub fn set_block(&mut self, block: At, Block { width, origin, order }: Block) {
-        self[block] = Node { start: width as u32, length: origin as u32, children: order, more: At::NONE };
+    pub fn set_block(&mut self, block: At, header: Block) {
+        self[block] = header.into();
+    }
+
+    /// Replaces the first slots of `to` with those of `from`, which is dropped.
+    pub fn move_slots(&mut self, from: At, to: At) {
+        self.cursors.lose_all();
+        let slots = from.slot(0).index()..from.slot(self.block(from).width).index();
+        self.nodes.items.copy_within(slots, to.slot(0).index());
     }
 
     #[inline(always)]
@@ -331,7 +348,7 @@ impl Tree {
 
     /// Moves the further repetitions of `slot` to a block that has room for `index`.
     #[inline(never)]
-    fn make_room_for(&mut self, slot: At, index: usize) -> Result<At> {
+    pub fn make_room_for(&mut self, slot: At, index: usize) -> Result<At> {
         let old = self[slot].more;
         let capacity = self.header_of_repetitions(old).capacity;
         let grown = index.saturating_add(1).max(2 * capacity).max(8);

@@ -22,7 +22,7 @@ use monk_event::Route;
 use monk_event::layout::{self, Purpose};
 use std::rc::Rc;
 
-use crate::blocks::{cold_block, enter, leave_if};
+use crate::blocks::{cold_block, enter, leave_coldly_if, leave_if};
 use crate::memory::call_c;
 use cursors::Cursors;
 pub use cursors::Entrances;
@@ -156,7 +156,8 @@ impl PathAccess {
         let arguments = self.helper_arguments(builder, place, Purpose::Read);
         let answer = call_c(builder, question as _, &arguments, I64);
         let is_slow = builder.ins().icmp_imm_s(IntCC::Equal, answer, helpers::SLOW);
-        builder.ins().brif(is_slow, slow, &[], done, &[answer.into()]);
+        leave_coldly_if(builder, is_slow, slow);
+        builder.ins().jump(done, &[answer.into()]);
 
         let answer = builder.append_block_param(done, I64);
         enter(builder, done);
@@ -201,7 +202,9 @@ impl PathAccess {
         enter(builder, general);
         let [event, site, indices] = self.helper_arguments(builder, place, Purpose::Write);
         let appended = call_c(builder, helpers::append as _, &[event, site, indices, slot, source, length], I32);
-        builder.ins().brif(appended, done, &[], slow, &[]);
+        let is_slow = builder.ins().icmp_imm_u(IntCC::Equal, appended, 0);
+        leave_coldly_if(builder, is_slow, slow);
+        builder.ins().jump(done, &[]);
         enter(builder, done);
     }
 

@@ -20,3 +20,10 @@ pub fn leave_if(builder: &mut FunctionBuilder, condition: Value, target: Block) 
     builder.ins().brif(condition, target, &[], next, &[]);
     enter(builder, next);
 }
+
+/// As [`leave_if`], out of line. Else the moves on the way back to warm code would be put in its way.
+pub fn leave_coldly_if(builder: &mut FunctionBuilder, condition: Value, target: Block) {
+    let next = cold_block(builder);
+    builder.ins().brif(condition, target, &[], next, &[]);
+    enter(builder, next);
+}

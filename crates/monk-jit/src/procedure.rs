@@ -93,6 +93,8 @@ struct Translator<'a, 'b> {
     facts: Facts,
     exits: Exits,
     access: PathAccess,
+    /// The addresses of events that are known, as values.
+    events: rustc_hash::FxHashMap<usize, Value>,
     known_paths: rustc_hash::FxHashMap<ValueId, Rc<paths::Checked<'a>>>,
     /// The block and the instruction that are being translated.
     block: BlockId,
@@ -115,6 +117,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             exits: Exits::new(builder),
             facts: Facts::default(),
             access: PathAccess::default(),
+            events: Default::default(),
             known_paths: Default::default(),
             function: &code.function,
             block: native.entry,

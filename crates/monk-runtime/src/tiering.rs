@@ -292,9 +292,13 @@ impl Vm {
         self.profiler.iter().for_each(|profiler| profiler.note_deoptimisation(self, native, inst, frame));
         let code = native.code();
         if native.is_in_use() {
-            let observed = self.observe(code, code.function.inst(inst), frame);
-            code.feedback[inst.index()].update(|known| if observed > known { observed } else { Feedback::Anything });
-            code.share_feedback(inst);
+            // A path may still have its shape and plan, in another event.
+            if !code.path_site(inst).is_some_and(|site| site.doubt_only_event()) {
+                let observed = self.observe(code, code.function.inst(inst), frame);
+                code.feedback[inst.index()]
+                    .update(|known| if observed > known { observed } else { Feedback::Anything });
+                code.share_feedback(inst);
+            }
             self.retire(native, || self.failed_guess(code, inst));
         }
         self.tiers.stats.get_mut().deoptimisations += 1;

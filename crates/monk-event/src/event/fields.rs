@@ -31,7 +31,8 @@ impl Event {
         };
         self.tree.reserve(room_for(most, positions)).ok()?;
         let (nodes, text) = (&mut self.tree.nodes, &self.text.items[..]);
-        let fields = self.scanner.run(Split { nodes, text, node, separators, width: positions.width.get() });
+        let fields =
+            self.scanner.run(Split { nodes, text, node, separators, width: positions.width.get(), may_stop: false });
         self.finish_split(shape, at, fields)
     }
 
@@ -67,6 +68,8 @@ struct Split<'a> {
     node: Node,
     separators: Separators,
     width: usize,
+    /// Whether the fields after the first `width` may be left for later.
+    may_stop: bool,
 }
 
 struct Fields {
@@ -81,34 +84,43 @@ impl Job for Split<'_> {
 
     #[inline(always)]
     fn run(self, kernel: impl Kernel) -> Fields {
-        let Self { nodes, text, node, separators, width } = self;
+        let Self { nodes, text, node, separators, width, may_stop } = self;
         let (header, block) = (nodes.base.wrapping_add(nodes.used), At::NONE.plus(nodes.used));
-        let (mut last, mut start, mut has_array) = (header, node.start, false);
+        let stop = if may_stop { header.wrapping_add(width) } else { header };
+        let (mut last, mut start, mut first_array) = (header, node.start, usize::MAX);
         let mut add = |end: u32| {
             last = last.wrapping_add(1);
             debug_assert!(last < nodes.base.wrapping_add(nodes.room));
             // SAFETY: there is room for the header, a field for each separator, and the last field.
             unsafe { ((*last).start, (*last).length) = (start, end - start) };
             start = end + 1;
+            last == stop
         };
         let mut blocks = Blocks::new(text, node.span(), separators.escape);
-        while let Some(bytes) = blocks.next(kernel) {
-            has_array |= separators.array.is_some_and(|array| bytes.find(kernel, array).next().is_some());
-            bytes.find(kernel, separators.field).for_each(|end| add(end as u32));
-        }
-        add(node.start + node.length);
+        let origin = loop {
+            let Some(bytes) = blocks.next(kernel) else {
+                add(node.start + node.length);
+                break Origin::Position;
+            };
+            if let Some(place) = separators.array.and_then(|array| bytes.find(kernel, array).next()) {
+                first_array = first_array.min(place);
+            }
+            if bytes.find(kernel, separators.field).any(|end| add(end as u32)) {
+                break Origin::Partial;
+            }
+        };
         let count = (last.addr() - header.addr()) / size_of::<Node>();
-        // SAFETY: as above. The rest of an unused node is what the header of a block that goes by position has.
-        unsafe { (*header).start = count.max(width) as u32 };
+        // SAFETY: as above.
+        unsafe { ((*header).start, (*header).length) = (count.max(width) as u32, origin as u32) };
         nodes.used += 1 + count.max(width);
-        Fields { block, count: count as u32, has_array }
+        Fields { block, count: count as u32, has_array: first_array < start as usize }
     }
 }
 
-/// Takes what [`Event::enter`] does, for the first repetition.
+/// Takes an event, a shape, and the address of one repetition of a node.
 pub type Enter = Entry<Event, Shape>;
 
-/// [`Event::enter`] for a node that is expected to be short text, and not yet split. The slot that it is given must
+/// [`Event::enter`] for a node that is expected to be short text, and not yet split. The node that it is given must
 /// be one of the event's, or of a block that stands in for one.
 pub fn quick_enter() -> Enter {
     Scanner::fastest().entry::<QuickEnter>()
@@ -128,11 +140,11 @@ impl Routine for QuickEnter {
         if let Node { length: 1..=UNCOUNTED, children: At::NONE, .. } = node
             && let Some(positions) = shape.known_positions()
             && let Some(delimiters) = &event.delimiters
-            && let Some(separators @ Separators { escape: None, .. }) = delimiters.separators(positions.level)
+            && let Some(separators) = delimiters.unescaped_separators(positions.level)
             && room_for(node.length as usize, positions) <= nodes.room - nodes.used
         {
             let (text, width) = (&event.text.items[..], positions.width.get());
-            let fields = Split { nodes, text, node, separators, width }.run(kernel);
+            let fields = Split { nodes, text, node, separators, width, may_stop: positions.may_stop }.run(kernel);
             if !fields.has_array && fields.count >= positions.least_plain {
                 // SAFETY: the nodes that stand in have no text, so this is the event's own, and none has moved.
                 unsafe { (*(slot as *mut Node)).children = fields.block };

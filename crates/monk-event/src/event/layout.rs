@@ -47,6 +47,9 @@ pub const START: i32 = offset_of!(Node, start) as i32;
 pub const LENGTH: i32 = offset_of!(Node, length) as i32;
 /// A node's `u32` link to its children, 0 until it is split. Slot `n` is `n + 1` nodes on.
 pub const CHILDREN: i32 = offset_of!(Node, children) as i32;
+/// In the header of a block of repetitions, the `u32` number that are stored, and that there is room for.
+pub const STORED: i32 = LENGTH;
+pub const CAPACITY: i32 = CHILDREN;
 /// A slot's `u32` link to its further repetitions, or 0. Repetition `n` is `n` nodes on.
 pub const MORE: i32 = offset_of!(Node, more) as i32;
 /// The length of a node whose children are the truth. All its ancestors have it too.
@@ -72,7 +75,13 @@ impl Event {
             return if Cursors::is_absent(slot) && shape.allows(index) { self.tree.cursors.absent() } else { lost() };
         };
         let at = self.tree.repetition(slot, index);
-        match self.children(shape, at) {
+        if matches!(self.tree[at], Node { length: 0, children: At::NONE, .. })
+            && shape.accepts_empty()
+            && !shape.is_set()
+        {
+            return self.tree.cursors.absent();
+        }
+        match self.children_up_to(shape, at, shape.usual_width()) {
             Ok(block) if block.is_block() => self.wide_enough(shape, at, block),
             Ok(_) => self.tree.cursors.absent(),
             Err(_) => lost(),

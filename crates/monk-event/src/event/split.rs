@@ -9,11 +9,10 @@ use super::Event;
 use super::assemble::Assembler;
 use crate::delimiters::Delimiters;
 use crate::error::{EventError, Result};
-use crate::fence::Ending;
 use crate::matcher::Matcher;
-use crate::program::{Action, Cursor};
+use crate::program::Cursor;
 use crate::shape::{Body, Shape};
-use crate::tree::{At, Node, Origin, Tree};
+use crate::tree::{At, Origin, Tree};
 
 impl Event {
     /// Splits the text of the node at `at`, and gives its block of children.
@@ -32,6 +31,15 @@ impl Event {
         };
         self.tree[at].children = block;
         Ok(block)
+    }
+
+    /// Splits all fields of the node at `at`, whose block has only the first, and gives the new block.
+    #[inline(never)]
+    pub(super) fn split_the_rest(&mut self, shape: &Shape, at: At) -> Result<At> {
+        let partial = self.tree[at].children;
+        let whole = self.split(shape, at)?;
+        self.tree.move_slots(partial, whole);
+        Ok(whole)
     }
 
     #[inline(never)]
@@ -66,52 +74,6 @@ impl Event {
         }
         let built = Assembler { matcher: &mut matcher, work, tree, placements }.split(shape, body, taken, at);
         built.inspect_err(|_| tree[at].children = At::NONE).map(|()| tree[at].children)
-    }
-
-    /// Builds the block that the trail of `body`'s level describes. Also gives the pieces that its children took.
-    pub(super) fn build_from_trail(&mut self, body: &Body, delimiters: &Delimiters) -> Result<(At, usize)> {
-        let scratch = &self.work.levels[body.level];
-        let (program, pieces, trail) = (body.split_program(), &scratch.pieces, scratch.trail.entries());
-        let taken = trail[trail.len() - 1].at as usize;
-        let width = body.children.len() + pieces.count() - taken;
-        let block = self.tree.new_block(width.max(body.usual_width.get()), Origin::Trail)?;
-        self.open_blocks.resize(self.open_blocks.len().max(program.states.len()), At::NONE);
-        self.open_blocks[0] = block;
-
-        let (tree, text, open_blocks) = (&mut self.tree, &self.text.items[..], &mut self.open_blocks[..]);
-        let (targets, level) = (&program.targets[..], body.level);
-        // The first and last entries are those of the node itself.
-        for entry in &trail[1..trail.len() - 1] {
-            let (target, piece, index) = (&targets[entry.state()], entry.at as usize, entry.count as usize);
-            let (action, slot) = (entry.action(), open_blocks[target.parent as usize].slot(target.slot as usize));
-            if action == Action::Take {
-                tree.add_text(slot, index, pieces.span(piece))?;
-                if target.is_array {
-                    let shape = program.states[entry.state()].shape.as_deref().expect("it is a member");
-                    split_array(tree, text, delimiters, level, shape, slot)?;
-                }
-            } else if action == Action::Open {
-                open_blocks[entry.state()] = tree.new_block(target.width as usize, Origin::Trail)?;
-            } else if action == Action::Close {
-                let mut span = pieces.run(trail[entry.link as usize].at as usize..piece);
-                if body.ending != Ending::Separator {
-                    span.end = pieces.offset(piece);
-                }
-                let at = tree.make_repetition(slot, index)?;
-                tree[at] = Node { children: open_blocks[entry.state()], ..Node::text(span) };
-            } else if !program.states[entry.state()].unordered {
-                // The writer finds the gaps of an any-order group between its members.
-                tree[slot].children = At::GAP;
-            }
-        }
-        for (number, piece) in (body.children.len()..).zip(taken..pieces.count()) {
-            let (shape, slot) = (body.child(number), block.slot(number));
-            tree[slot] = Node::text(pieces.span(piece));
-            if shape.is_array() {
-                split_array(tree, text, delimiters, level, shape, slot)?;
-            }
-        }
-        Ok((block, taken))
     }
 }
 

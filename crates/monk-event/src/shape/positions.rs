@@ -21,6 +21,8 @@ pub(crate) struct Positions {
     pub counts: RangeInclusive<usize>,
     /// The fewest fields that leave nothing more to do or check once they are cut.
     pub least_plain: u32,
+    /// Whether fields that no path has led to may wait to be split. A set is read with its parent.
+    pub may_stop: bool,
     /// The slots to give a new block of fields: enough for the numbered paths seen so far.
     pub width: Cell<usize>,
     /// The fields that are always written, at least one.
@@ -49,6 +51,7 @@ impl Positions {
             level: body.level,
             counts: least..=if wraps { body.children.len() } else { usize::MAX },
             least_plain: if wraps { u32::MAX } else { least as u32 },
+            may_stop: !wraps && !shape.is_set(),
             width: Cell::new(body.children.len()),
             written: if has_plural_minimum { usize::MAX } else { body.facts.required.max(1) },
             filled: body.children.iter().rposition(|child| child.has_filler()).unwrap_or(0),

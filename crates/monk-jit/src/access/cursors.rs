@@ -13,6 +13,9 @@ use std::rc::Rc;
 
 use super::Index;
 
+/// Leaves some for the paths inside a loop.
+const MOST_PINNED: u32 = CURSORS as u32 - 10;
+
 /// The slot and repetition of a node.
 pub(super) type Key = (usize, Index);
 
@@ -31,8 +34,10 @@ pub(super) struct Cursor {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Entrances {
     None,
-    /// The ends of a loop that begins here, and that runs no other compiled code.
-    QuietLoop,
+    /// The ends of a loop that begins here, and that runs no other compiled code. `last` is the last of its regions.
+    QuietLoop {
+        last: u32,
+    },
     Unknown,
 }
 
@@ -42,8 +47,9 @@ pub(super) struct Cursors {
     live: Vec<Rc<Cursor>>,
     /// For regions that are still to come, those that are live on all ways there so far.
     waiting: FxHashMap<u32, Vec<Rc<Cursor>>>,
-    /// A bit for each number that a loop relies on, which is not given out again.
-    pinned: u64,
+    /// For each loop that is being emitted, its last region and a bit for each number that it relies on.
+    loops: Vec<(u32, u64)>,
+    region: u32,
     /// Those that the operation being emitted has set.
     pub fresh: Vec<Rc<Cursor>>,
 }
@@ -55,12 +61,21 @@ fn numbers(cursors: &[Rc<Cursor>]) -> u64 {
 impl Cursors {
     pub fn enter_region(&mut self, region: u32, entrances: Entrances) {
         self.live = self.waiting.remove(&region).unwrap_or_default();
-        let pinned = self.pinned | numbers(&self.live);
+        let finished = std::mem::replace(&mut self.region, region);
+        self.loops.retain(|(last, _)| *last != finished);
+        let numbers = numbers(&self.live);
         match entrances {
             Entrances::None => {}
-            Entrances::QuietLoop if pinned.count_ones() as usize <= CURSORS / 2 => self.pinned = pinned,
+            Entrances::QuietLoop { last } if (self.pinned() | numbers).count_ones() <= MOST_PINNED => {
+                self.loops.push((last, numbers));
+            }
             _ => self.live.clear(),
         }
+    }
+
+    /// A bit for each number that must not be given out.
+    fn pinned(&self) -> u64 {
+        self.loops.iter().fold(0, |pinned, (_, numbers)| pinned | numbers)
     }
 
     pub fn wait_for(&self, region: u32) -> bool {
@@ -84,10 +99,10 @@ impl Cursors {
 
     /// Gives the number of a new cursor. If none is free, the one that was least lately of use makes way.
     pub fn add(&mut self, event: Value, purpose: Purpose, keys: &[Key], width: usize) -> u8 {
-        let mut number = (self.pinned | numbers(&self.live)).trailing_ones() as u8;
+        let mut number = (self.pinned() | numbers(&self.live)).trailing_ones() as u8;
         if usize::from(number) >= CURSORS {
-            let oldest = self.live.iter().position(|cursor| self.pinned >> cursor.number & 1 == 0);
-            number = self.live.remove(oldest.expect("at most half are pinned")).number;
+            let oldest = self.live.iter().position(|cursor| self.pinned() >> cursor.number & 1 == 0);
+            number = self.live.remove(oldest.expect("not all are pinned")).number;
         }
         let cursor = Rc::new(Cursor { event, purpose, keys: keys.to_vec(), width, number });
         self.live.push(cursor.clone());

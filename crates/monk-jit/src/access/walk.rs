@@ -116,15 +116,16 @@ fn slot_in(builder: &mut FunctionBuilder, block: Value, width: usize, slot: usiz
 }
 
 /// The children of one repetition in `slot`, from a helper that splits or builds the node if need be.
-fn call_to_descend(builder: &mut FunctionBuilder, event: Value, purpose: Purpose, slot: Value, step: Step) -> Value {
+fn call_to_descend(builder: &mut FunctionBuilder, place: Place, purpose: Purpose, slot: Value, step: Step) -> Value {
     let (hop, index) = step;
     let shape = builder.ins().iconst(I64, Rc::as_ptr(&hop.shape) as i64);
-    if purpose == Purpose::Read && index == Index::Constant(0) && hop.shape.goes_by_position() {
-        return call_c(builder, layout::quick_enter() as _, &[event, shape, slot], I64);
+    if purpose == Purpose::Read && hop.shape.goes_by_position() && !hop.shape.is_set() {
+        let node = place.repetition(builder, slot, index, lost_slot);
+        return call_c(builder, layout::quick_enter() as _, &[place.event, shape, node], I64);
     }
     let helper = if purpose == Purpose::Read { helpers::enter as *const () } else { helpers::build as _ };
     let index = index.value(builder);
-    call_c(builder, helper, &[event, shape, slot, index], I64)
+    call_c(builder, helper, &[place.event, shape, slot, index], I64)
 }
 
 type Step<'a> = (&'a Hop, Index);
@@ -150,13 +151,40 @@ fn descend(builder: &mut FunctionBuilder, place: Place, purpose: Purpose, slot: 
         is_unready = builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, width, hop.shape.usual_width() as i64);
     }
     builder.ins().brif(is_unready, first_use, &[], done, &[block.into()]);
-    descend_otherwise(builder, place.event, purpose, slot, step, [first_use, done])
+    descend_otherwise(builder, place, purpose, slot, step, [first_use, done])
 }
 
-/// As [`call_to_descend`], for a write below a first repetition that is expected to be absent.
+/// Repetition `index` of `slot`, if it is the first or the next and there is room for it, which is then counted.
+fn next_repetition(builder: &mut FunctionBuilder, place: Place, slot: Value, index: Index, other: Block) -> Value {
+    if index == Index::Constant(0) {
+        return slot;
+    }
+    let (later, done, index) = (builder.create_block(), builder.create_block(), index.value(builder));
+    builder.ins().brif(index, later, &[], done, &[slot.into()]);
+    enter(builder, later);
+    let (header, count) = place.further_repetitions(builder, slot);
+    let [stored, capacity] = [layout::STORED, layout::CAPACITY].map(|offset| field(builder, header, offset));
+    for (condition, bound) in [(IntCC::NotEqual, count), (IntCC::NotEqual, stored), (IntCC::Equal, capacity)] {
+        let is_unfit = builder.ins().icmp(condition, index, bound);
+        leave_if(builder, is_unfit, other);
+    }
+    let count = builder.ins().iadd_imm_u(index, 1);
+    for offset in [layout::START, layout::STORED] {
+        builder.ins().istore32(TRUSTED, count, header, offset);
+    }
+    let offset = builder.ins().ishl_imm_u(index, i64::from(layout::NODE_SIZE.ilog2()));
+    let node = builder.ins().iadd(header, offset);
+    builder.ins().jump(done, &[node.into()]);
+    let node = builder.append_block_param(done, I64);
+    enter(builder, done);
+    node
+}
+
+/// As [`call_to_descend`], for a write below a node that is expected to be absent.
 fn build(builder: &mut FunctionBuilder, place: Place, slot: Value, step: Step) -> Value {
     let (other, done, width) = (cold_block(builder), builder.create_block(), step.0.shape.usual_width() as i64);
-    let is_present_or_lost = builder.ins().load(I32, TRUSTED, slot, layout::START);
+    let node = next_repetition(builder, place, slot, step.1, other);
+    let is_present_or_lost = builder.ins().load(I32, TRUSTED, node, layout::START);
     leave_if(builder, is_present_or_lost, other);
     let used = builder.ins().load(I64, TRUSTED, place.event, layout::NODES_USED);
     let end = builder.ins().iadd_imm_u(used, 1 + width);
@@ -169,28 +197,28 @@ fn build(builder: &mut FunctionBuilder, place: Place, slot: Value, step: Step) -
     let block = builder.ins().iadd(base, link);
     for (node, offset, value) in [
         (block, layout::START, width as u32),
-        (slot, layout::START, layout::BUILT_START),
-        (slot, layout::LENGTH, layout::BUILT),
+        (node, layout::START, layout::BUILT_START),
+        (node, layout::LENGTH, layout::BUILT),
     ] {
         let value = builder.ins().iconst(I32, i64::from(value));
         builder.ins().store(TRUSTED, value, node, offset);
     }
-    builder.ins().istore32(TRUSTED, link, slot, layout::CHILDREN);
+    builder.ins().istore32(TRUSTED, link, node, layout::CHILDREN);
     builder.ins().jump(done, &[block.into()]);
-    descend_otherwise(builder, place.event, Purpose::Write, slot, step, [other, done])
+    descend_otherwise(builder, place, Purpose::Write, slot, step, [other, done])
 }
 
 /// Fills the block `other` with a call, and goes on in `done` with the children from either way.
 fn descend_otherwise(
     builder: &mut FunctionBuilder,
-    event: Value,
+    place: Place,
     purpose: Purpose,
     slot: Value,
     step: Step,
     [other, done]: [Block; 2],
 ) -> Value {
     enter(builder, other);
-    let made = call_to_descend(builder, event, purpose, slot, step);
+    let made = call_to_descend(builder, place, purpose, slot, step);
     builder.ins().jump(done, &[made.into()]);
     let block = builder.append_block_param(done, I64);
     enter(builder, done);
@@ -238,10 +266,8 @@ impl Cursors {
         for depth in done..keys.len() {
             let block = match is_likely_ready(purpose, depth, &steps[depth..]) {
                 true => descend(builder, place, purpose, slot, steps[depth]),
-                false if purpose == Purpose::Write && steps[depth].1 == Index::Constant(0) => {
-                    build(builder, place, slot, steps[depth])
-                }
-                false => call_to_descend(builder, place.event, purpose, slot, steps[depth]),
+                false if purpose == Purpose::Write => build(builder, place, slot, steps[depth]),
+                false => call_to_descend(builder, place, purpose, slot, steps[depth]),
             };
             let width = steps[depth].0.shape.usual_width().min(layout::STAND_IN_WIDTH);
             let number = self.add(place.event, purpose, &keys[..=depth], width);

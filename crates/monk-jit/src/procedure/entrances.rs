@@ -14,24 +14,24 @@ impl Translator<'_, '_> {
         match is_reentered {
             _ if is_handler => Entrances::Unknown,
             false => Entrances::None,
-            true if self.access.has_cursors_for(self.block.0) && self.loop_keeps_cursors(self.block) => {
-                Entrances::QuietLoop
-            }
+            true if self.access.has_cursors_for(self.block.0) => self
+                .end_of_quiet_loop(self.block)
+                .map_or(Entrances::Unknown, |last| Entrances::QuietLoop { last: last.0 }),
             true => Entrances::Unknown,
         }
     }
 
-    /// Whether `header` begins a loop that runs no other compiled code, and is unlikely to drop any nodes.
-    fn loop_keeps_cursors(&self, header: BlockId) -> bool {
+    /// The last block to be translated of the loop at `header`, if it runs no other compiled code, and is unlikely to drop any nodes.
+    fn end_of_quiet_loop(&self, header: BlockId) -> Option<BlockId> {
         // Code that starts in the middle of a loop has more ways into a block than its source shows.
         if self.native.entry != BlockId::ENTRY || !self.analysis.is_loop_header(header) {
-            return false;
+            return None;
         }
         let (function, dominators) = (self.function, &self.analysis.dominators);
         let below = dominators.order().iter().copied().filter(|block| dominators.dominates(header, *block));
         let mut outside: Vec<BlockId> = below.take(MOST_BLOCKS + 1).collect();
         if outside.len() > MOST_BLOCKS {
-            return false;
+            return None;
         }
         let mut inside = Vec::new();
         let leads_back =
@@ -39,12 +39,13 @@ impl Translator<'_, '_> {
         while let Some(position) = outside.iter().rposition(|block| leads_back(*block, &inside)) {
             inside.push(outside.remove(position));
         }
-        inside.iter().flat_map(|block| function.insts_of(*block)).all(|inst| match inst.op {
+        let is_quiet = inside.iter().flat_map(|block| function.insts_of(*block)).all(|inst| match inst.op {
             Op::Builtin(id, signature) if signature.reaches_events => {
                 !signature.reenters && (signature.intrinsic.is_some() || self.vm.builtin(id).prepare.is_some())
             }
             Op::Builtin(_, signature) => !signature.reenters,
             _ => !matches!(inst.op, Op::Call),
-        })
+        });
+        dominators.order().iter().copied().rfind(|block| inside.contains(block)).filter(|_| is_quiet)
     }
 }

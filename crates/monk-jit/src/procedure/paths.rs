@@ -5,6 +5,7 @@
 
 use super::*;
 use crate::access::{Index, Place};
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use guards::Fact;
 use monk_event::Route;
 use monk_syntax::RangeEnd;
@@ -69,7 +70,7 @@ impl<'a> Translator<'a, '_> {
 
     pub(super) fn check_path(&mut self, expected: Expected<'a>, miss: Block) -> Checked<'a> {
         let operands = &*expected.inst.operands;
-        let event = expected.route.as_ref().map(|route| self.check_event(operands[0], route, miss));
+        let event = expected.route.as_ref().map(|route| self.check_event(operands[0], route, expected.site, miss));
         let mut keys = expected.profile.keys.iter();
         let mut indices = Vec::new();
         for part in &expected.site.parts {
@@ -116,20 +117,31 @@ impl<'a> Translator<'a, '_> {
     }
 
     /// The address of the event in a map of the route's plan. Events do not move, so it stays good.
-    fn check_event(&mut self, operand: Operand, route: &Route, miss: Block) -> Value {
+    fn check_event(&mut self, operand: Operand, route: &Route, site: &PathSite, miss: Block) -> Value {
         let plan = Rc::as_ptr(route.plan()) as u64;
         let constant = self.constant(operand).and_then(|value| self.vm.as_event(value));
         let constant = constant.filter(|event| Rc::ptr_eq(event.borrow().plan(), route.plan()));
         let check = |this: &mut Self| match constant {
-            Some(event) => this.address(event.as_ptr()),
+            Some(event) => this.event_address(event.as_ptr().addr()),
             None => {
                 let map = this.tagged(operand);
                 this.require_header(map, Kind::Event, None, miss);
                 this.require_field(map, field::EVENT_PLAN, plan, miss);
-                this.load_field(map, field::EVENT_DATA)
+                let Some(only) = site.only_event() else { return this.load_field(map, field::EVENT_DATA) };
+                this.require_field(map, field::EVENT_DATA, only as u64, miss);
+                this.event_address(only)
             }
         };
         self.remembered(operand, |event| Fact::Event(plan, event), check)
+    }
+
+    /// One value for each event, so that paths share their cursors whichever variable names it.
+    fn event_address(&mut self, address: usize) -> Value {
+        let function = &mut *self.builder.func;
+        *self.events.entry(address).or_insert_with(|| {
+            let entry = function.layout.entry_block().expect("the code has begun");
+            FuncCursor::new(function).at_first_insertion_point(entry).ins().iconst(I64, address as i64)
+        })
     }
 
     fn require_field(&mut self, object: Value, field: usize, wanted: u64, miss: Block) {

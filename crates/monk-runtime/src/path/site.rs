@@ -38,6 +38,16 @@ pub struct PathProfile {
     pub keys: Vec<(u64, Option<Rc<SharedShape>>)>,
 }
 
+/// The events that a literal has named.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Events {
+    #[default]
+    None,
+    /// Only the one at this address. Rules make their maps once.
+    One(usize),
+    Many,
+}
+
 pub struct PathSite {
     literal: Rc<PathLiteral>,
     pub parts: Vec<PathPart>,
@@ -45,6 +55,7 @@ pub struct PathSite {
     profiles: RefCell<Vec<PathProfile>>,
     plan: RefCell<Option<Rc<Plan>>>,
     has_varied: Cell<bool>,
+    events: Cell<Events>,
     pub(crate) runs: Cell<u32>,
     /// Scratch space for the indices.
     indices: RefCell<Vec<u64>>,
@@ -71,8 +82,8 @@ impl PathSite {
                 RangeEnd::Offset(end) => (start, RangeEnd::Offset(term(end))),
             }
         });
-        let (profiles, plan, has_varied, runs, indices) = Default::default();
-        PathSite { literal, parts, range, profiles, plan, has_varied, runs, indices }
+        let (profiles, plan, has_varied, events, runs, indices) = Default::default();
+        PathSite { literal, parts, range, profiles, plan, has_varied, events, runs, indices }
     }
 
     pub fn names_event(&self) -> bool {
@@ -87,6 +98,16 @@ impl PathSite {
         }
     }
 
+    /// The address of the one event that it has named, which may no longer exist.
+    pub fn only_event(&self) -> Option<usize> {
+        if let Events::One(address) = self.events.get() { Some(address) } else { None }
+    }
+
+    /// Stops code from counting on [`Self::only_event`]. True if it may have.
+    pub(crate) fn doubt_only_event(&self) -> bool {
+        matches!(self.events.replace(Events::Many), Events::One(_))
+    }
+
     /// Whether it has had several shapes or plans, so that it will never have a profile.
     pub(crate) fn is_polymorphic(&self) -> bool {
         self.has_varied.get() || self.profiles.borrow().len() > 1
@@ -99,6 +120,8 @@ impl PathSite {
             event = operand(0);
             let map = vm.as_event(event).ok_or_else(|| self.bad_variable(vm, NO_EVENT, 0, "an event map", event))?;
             self.note_plan(map.borrow().plan());
+            let this = Events::One(map.as_ptr().addr());
+            self.events.update(|known| if known == this || known == Events::None { this } else { Events::Many });
         }
         let number = |term| match term {
             PathTerm::Constant(number) => Ok(u64::from(number)),
