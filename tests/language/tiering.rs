@@ -38,6 +38,13 @@ fn a_guess_that_keeps_failing_is_dropped() {
 }
 
 #[test]
+fn the_interpreter_sees_that_an_operation_meets_both_integers_and_reals() {
+    let program = "(define (add a b) (+ a b)) (do ((n 0 (+ n 1))) ((= n 5000) (add n 1)) (add n 0.5) (add n 1))";
+    let (value, stats) = run(Jit::Auto, program);
+    assert_eq!((&*value, stats.deoptimisations), ("5001", 0));
+}
+
+#[test]
 fn tail_calls_take_no_space() {
     // Frames this wide would fill the stack within 20,000 rounds.
     let wide = (0..1000).map(|n| format!("(- n {n})")).collect::<Vec<_>>().join(" ");

@@ -194,14 +194,18 @@ impl Vm {
                 let (left, right) = at.fixnums(left, right)?;
                 at.decide(to, allows(orderings, left.cmp(&right)));
             }
-            I::RealArithmetic(operation, to, left, right) => match at.fixnums(left, right) {
-                Some(fixnums) => at.write(to, fixnum_arithmetic(operation, fixnums)?),
-                None => at.write(to, self.real_arithmetic(operation, at.read(left), at.read(right))?),
-            },
-            I::RealCompare(orderings, to, left, right) => match at.fixnums(left, right) {
-                Some((left, right)) => at.decide(to, allows(orderings, left.cmp(&right))),
-                None => at.decide(to, allows(orderings, self.real_ordering(at.read(left), at.read(right))?)),
-            },
+            I::RealArithmetic(operation, is_mixed, to, left, right) => {
+                match at.fixnums(left, right).filter(|_| is_mixed) {
+                    Some(fixnums) => at.write(to, fixnum_arithmetic(operation, fixnums)?),
+                    None => at.write(to, self.real_arithmetic(operation, at.read(left), at.read(right))?),
+                }
+            }
+            I::RealCompare(orderings, is_mixed, to, left, right) => {
+                match at.fixnums(left, right).filter(|_| is_mixed) {
+                    Some((left, right)) => at.decide(to, allows(orderings, left.cmp(&right))),
+                    None => at.decide(to, allows(orderings, self.real_ordering(at.read(left), at.read(right))?)),
+                }
+            }
             I::IsNull(to, source) => at.decide(to, at.read(source) == Value::NULL),
             I::Quotes(_, callee) if self.quotes(at.read(callee)) => return None,
             I::Quotes(to, _) => at.decide(to, false),
@@ -250,12 +254,11 @@ impl Vm {
     #[inline(never)]
     fn step_slowly(&mut self, code: &Code, id: InstId, frame: Frame) -> bool {
         let (inst, feedback) = (code.function.inst(id), &code.feedback[id.index()]);
-        if code.bytecode.has_common_case(id) && feedback.get() != Feedback::Anything {
-            let observed = self.observe(code, inst, frame);
-            feedback.update(|known| known.max(observed));
-            if observed == Feedback::Reals {
-                code.bytecode.expect_reals(id);
+        if code.bytecode.has_common_case(id) {
+            if feedback.get() != Feedback::Anything {
+                feedback.update(|known| known.max(self.observe(code, inst, frame)));
             }
+            code.bytecode.adapt(id, feedback.get());
         }
         self.execute(code, id, frame) != Value::FAILED
     }

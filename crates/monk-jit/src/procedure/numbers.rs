@@ -3,7 +3,7 @@
 use super::*;
 use cranelift_codegen::ir::condcodes::FloatCC;
 use guards::Fact;
-use monk_ir::{Arithmetic, Comparison, NumberMode};
+use monk_ir::{Arithmetic, Comparison, Feedback, NumberMode};
 use values::Form;
 
 pub fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
@@ -38,19 +38,38 @@ impl Translator<'_, '_> {
     /// The mode must be the one that inference chose, as the type of the result rests on it.
     pub(super) fn numeric(&mut self, intrinsic: Intrinsic, left: Operand, right: Operand) -> Held {
         let types = &self.analysis.types;
-        let on_fixnums = |this: &mut Self, miss| match intrinsic {
-            Intrinsic::Arithmetic(operation) => this.fixnum_arithmetic(operation, [left, right], miss),
-            Intrinsic::Compare(comparison) => this.compare_tagged(comparison, Type::FIXNUM, [left, right], miss),
-            _ => unreachable!("{intrinsic:?} is not numeric"),
-        };
-        match NumberMode::choose(intrinsic, self.native.feedback(self.inst), types.of(left), types.of(right)) {
-            NumberMode::Fixnum => self.guess(on_fixnums),
-            NumberMode::Real => self.guess(|this, miss| this.on_reals(intrinsic, [left, right], miss)),
-            NumberMode::Generic if types.of(left).may_be(Type::FIXNUM) && types.of(right).may_be(Type::FIXNUM) => {
-                self.with_detour(self.inst, on_fixnums)
-            }
-            NumberMode::Generic => self.execute(self.inst),
+        let (operands, known) = ([left, right], [types.of(left), types.of(right)]);
+        let both_may_be = |wanted| known.iter().all(|known| known.may_be(wanted));
+        let may_have_reals = NumberMode::choose(intrinsic, Feedback::Reals, known[0], known[1]) == NumberMode::Real;
+        match NumberMode::choose(intrinsic, self.native.feedback(self.inst), known[0], known[1]) {
+            NumberMode::Fixnum => self.guess(|this, miss| this.on_fixnums(intrinsic, operands, miss)),
+            NumberMode::Real => self.guess(|this, miss| this.on_reals(intrinsic, operands, miss)),
+            NumberMode::Generic => match (both_may_be(Type::FIXNUM), may_have_reals) {
+                (true, true) => self.with_detour(self.inst, |this, miss| this.on_either(intrinsic, operands, miss)),
+                (true, false) => self.with_detour(self.inst, |this, miss| this.on_fixnums(intrinsic, operands, miss)),
+                (false, true) => self.with_detour(self.inst, |this, miss| this.on_reals(intrinsic, operands, miss)),
+                (false, false) => self.execute(self.inst),
+            },
         }
+    }
+
+    fn on_fixnums(&mut self, intrinsic: Intrinsic, operands: [Operand; 2], miss: Block) -> Held {
+        match intrinsic {
+            Intrinsic::Arithmetic(operation) => self.fixnum_arithmetic(operation, operands, miss),
+            Intrinsic::Compare(comparison) => self.compare_tagged(comparison, Type::FIXNUM, operands, miss),
+            _ => unreachable!("{intrinsic:?} is not numeric"),
+        }
+    }
+
+    fn on_either(&mut self, intrinsic: Intrinsic, operands: [Operand; 2], miss: Block) -> Held {
+        let form = if let Intrinsic::Compare(_) = intrinsic { Form::Flag } else { Form::Tagged };
+        let on_fixnums = |this: &mut Self, other| this.on_fixnums(intrinsic, operands, other).1;
+        let on_reals = |this: &mut Self| {
+            let held = this.on_reals(intrinsic, operands, miss);
+            this.convert(held, form)
+        };
+        let other = self.builder.create_block();
+        Held(form, self.either(other, on_fixnums, on_reals))
     }
 
     /// Compares fixnums or characters, whose tags keep their order.

@@ -40,9 +40,9 @@ pub(super) enum Instruction {
     Arithmetic(Arithmetic, Slot, Source, Source),
     /// The first field has a bit for each of less, equal and greater that makes it true.
     Compare(u8, Slot, Source, Source),
-    /// What those become once they have met reals.
-    RealArithmetic(Arithmetic, Slot, Source, Source),
-    RealCompare(u8, Slot, Source, Source),
+    /// What those become once they have met reals. Two fixnums are a common case only once the flag has noted them.
+    RealArithmetic(Arithmetic, bool, Slot, Source, Source),
+    RealCompare(u8, bool, Slot, Source, Source),
     IsNull(Slot, Source),
     Quotes(Slot, Source),
     Cons(Slot, Source, Source),
@@ -132,14 +132,18 @@ impl Bytecode {
         Some(&self.call_profiles[profile as usize])
     }
 
-    /// Makes reals a common case of `inst`.
-    pub fn expect_reals(&self, inst: InstId) {
+    /// Makes what `inst` has met a common case of it.
+    pub fn adapt(&self, inst: InstId, feedback: Feedback) {
         use Instruction as I;
+        let (has_reals, is_mixed) = (feedback == Feedback::Reals, feedback == Feedback::Anything);
         self.instructions[self.starts[inst.index()] as usize].update(|instruction| match instruction {
-            I::Add(to, left, right) => I::RealArithmetic(Arithmetic::Add, to, left, right),
-            I::Subtract(to, left, right) => I::RealArithmetic(Arithmetic::Subtract, to, left, right),
-            I::Arithmetic(operation, to, left, right) => I::RealArithmetic(operation, to, left, right),
-            I::Compare(orderings, to, left, right) => I::RealCompare(orderings, to, left, right),
+            I::RealArithmetic(operation, _, to, left, right) => I::RealArithmetic(operation, is_mixed, to, left, right),
+            I::RealCompare(orderings, _, to, left, right) => I::RealCompare(orderings, is_mixed, to, left, right),
+            other if !has_reals => other,
+            I::Add(to, left, right) => I::RealArithmetic(Arithmetic::Add, false, to, left, right),
+            I::Subtract(to, left, right) => I::RealArithmetic(Arithmetic::Subtract, false, to, left, right),
+            I::Arithmetic(operation, to, left, right) => I::RealArithmetic(operation, false, to, left, right),
+            I::Compare(orderings, to, left, right) => I::RealCompare(orderings, false, to, left, right),
             other => other,
         });
     }
