@@ -42,6 +42,18 @@ fn the_log_says_what_is_compiled_withdrawn_and_left_cold() {
 }
 
 #[test]
+fn the_log_and_the_dump_show_what_is_inlined_but_never_code_from_eval() {
+    let program = "(define (double n) (* n 2))
+                   (define hidden (eval (list 'lambda '() \"private\")))
+                   (define (work n) (list (double n) (hidden)))
+                   (work 1)";
+    let sandbox = Sandbox::new().with("p.monk", program);
+    let log = steady_log(&sandbox.run_once("run p.monk --jit always --jit-log --dump-ir work --dump-ir double"));
+    assert!(log.contains("inlined   work (p.monk:3): double\n") && log.contains(", 2  ; in double\n"), "{log}");
+    assert!(log.contains("no dump of double: it was only inlined") && !log.contains("private"), "{log}");
+}
+
+#[test]
 fn each_threshold_is_exact() {
     let rules = "(define map ($make-event-map '((\",\")) '(row ON 1 1 und und und -1 (id ON 1 1 \"A\" und und -1))))
                  (define (t event) ($event-parse map event) (do ((n 0 (+ n 1))) ((= n 3) event)))";
