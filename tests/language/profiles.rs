@@ -1,7 +1,7 @@
 //! Saved profiles: that they spare the warm-up, and that none can change a result.
 
 use fastrand::Rng;
-use monk::{Engine, Jit, Options, Rules, SavedProfile, Stats};
+use monk::{Dump, Engine, Jit, Options, Rules, SavedProfile, Stats};
 use monk_fuzz::SharedOutput;
 use monk_runtime::guide::record::Digest;
 use serde_json::{Value, json};
@@ -68,6 +68,19 @@ fn assert_needs_no_warming(file: &[u8]) {
 #[test]
 fn a_profile_spares_the_warm_up() {
     assert_needs_no_warming(&sealed(translate(ORDERS, Options::new(), orders(3000)).saved));
+}
+
+/// It fails if the compiler gains a kind of feedback that is not saved.
+#[test]
+fn a_guided_run_starts_with_the_ir_that_a_warm_run_ends_with() {
+    let last_ir = |options: Options, count| {
+        let run = translate(ORDERS, options.dump(Dump::Ir, "orders"), orders(count));
+        let dump = run.log.iter().skip_while(|line| !line.starts_with("fn ")).take_while(|line| !line.is_empty());
+        (dump.cloned().collect::<Vec<_>>(), sealed(run.saved))
+    };
+    let (warm, file) = last_ir(Options::new(), 3000);
+    assert!(warm.len() > 20);
+    assert_eq!(last_ir(guided_by(&file), 1).0, warm);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::record::*;
 use crate::code::Code;
-use crate::inlining::CallProfile;
+use crate::inlining::{CallProfile, Seen};
 use crate::path::PathSite;
 use crate::{JitMode, Vm};
 use monk_event::Plan;
@@ -36,9 +36,13 @@ impl Vm {
         let sites: FxHashMap<&SiteKey, &SiteRecord> = record.sites.iter().map(|(key, site)| (key, site)).collect();
         // The inliner expects the counts of a procedure that has reached its threshold.
         let scale = u32::try_from(u64::from(threshold) / record.runs.max(1)).unwrap_or(1).max(1);
+        let expect_integer = |value| code.seen(value).into_iter().for_each(|seen| seen.set(Seen::Fixnums));
+        record.integers.iter().for_each(|&position| expect_integer(code.argument(position)));
         let mut has_its_plans = true;
         for (index, inst) in code.function.insts.iter().enumerate() {
-            let Some(site) = self.site_key(code, inst).and_then(|key| sites.get(&key).copied()) else { continue };
+            let Some(site) = self.site_key(code, InstId::new(index)).and_then(|key| sites.get(&key).copied()) else {
+                continue;
+            };
             let feedback = match (site.met, inst.intrinsic()) {
                 (Met::Anything, _) => Feedback::Anything,
                 (Met::Reals, Some(Intrinsic::Arithmetic(_) | Intrinsic::Compare(_))) => Feedback::Reals,
@@ -47,6 +51,7 @@ impl Vm {
             code.feedback[index].update(|known| known.max(feedback));
             if let Some((call, saved)) = code.bytecode.call_profile(InstId::new(index)).zip(site.call.as_ref()) {
                 self.apply_to_call(call, saved, scale);
+                expect_integer(inst.result.filter(|_| saved.integer));
             }
             if let Some((path, saved)) = code.shared_path_site(InstId::new(index)).zip(site.path.as_ref()) {
                 has_its_plans &= self.apply_to_path(&path, saved);

@@ -3,9 +3,10 @@
 use super::record::*;
 use crate::Vm;
 use crate::code::{Code, Origin, Procedure, Unit};
+use crate::inlining::Seen;
 use crate::path::PathSite;
 use monk_event::Plan;
-use monk_ir::{BodyId, Constant, Feedback, InstId, Op};
+use monk_ir::{BodyId, Constant, Feedback, InstId, Op, ValueId};
 use monk_syntax::{Key, Kind};
 use rustc_hash::FxHashSet;
 use std::cell::Cell;
@@ -100,9 +101,9 @@ impl Vm {
     fn record_procedure(&self, key: ProcedureKey, procedure: &Procedure, vocabulary: &Vocabulary) -> ProcedureRecord {
         let mut sites = BTreeMap::<SiteKey, SiteRecord>::new();
         for code in procedure.versions.borrow().iter() {
-            for (index, inst) in code.function.insts.iter().enumerate() {
-                let new = self.record_site(code, InstId::new(index), vocabulary);
-                if let Some(key) = (new != SiteRecord::default()).then(|| self.site_key(code, inst)).flatten() {
+            for id in (0..code.function.insts.len()).map(InstId::new) {
+                let new = self.record_site(code, id, vocabulary);
+                if let Some(key) = (new != SiteRecord::default()).then(|| self.site_key(code, id)).flatten() {
                     let known = sites.entry(key).or_default();
                     known.met = known.met.max(new.met);
                     known.call = known.call.take().or(new.call);
@@ -111,7 +112,10 @@ impl Vm {
             }
         }
         let (runs, compiled) = (procedure.heat.runs(), procedure.was_compiled());
-        ProcedureRecord { name: procedure.name(), key, runs, compiled, sites: sites.into_iter().collect() }
+        let is_integer =
+            |&at: &usize| procedure.versions.borrow().iter().any(|code| was_integer(code, code.argument(at)));
+        let integers = (0..procedure.lambda().parameter_count()).filter(is_integer).collect();
+        ProcedureRecord { name: procedure.name(), key, runs, compiled, integers, sites: sites.into_iter().collect() }
     }
 
     fn record_site(&self, code: &Code, id: InstId, vocabulary: &Vocabulary) -> SiteRecord {
@@ -123,7 +127,7 @@ impl Vm {
         let call = code.bytecode.call_profile(id).filter(|call| call.runs.get() > 0).map(|call| {
             let callee =
                 call.only_callee().and_then(|(unit, lambda)| self.procedure_key(&unit.procedures[lambda.index()]));
-            CallRecord { runs: call.runs.get(), callee }
+            CallRecord { runs: call.runs.get(), callee, integer: was_integer(code, code.function.inst(id).result) }
         });
         // A copy that shares its site with the callee has it saved there.
         let is_own = |site: &&PathSite| {
@@ -147,6 +151,10 @@ impl Vm {
         }
         Some(path).filter(|path| *path != PathRecord::default())
     }
+}
+
+fn was_integer(code: &Code, value: Option<ValueId>) -> bool {
+    code.seen(value).is_some_and(|seen| seen.get() == Seen::Fixnums)
 }
 
 fn record_plan(key: PlanKey, plan: &Plan) -> Option<PlanRecord> {

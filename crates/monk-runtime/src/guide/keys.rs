@@ -3,8 +3,10 @@
 use super::record::{ProcedureKey, SiteKey};
 use crate::Vm;
 use crate::code::{Code, Procedure, Unit};
-use monk_ir::{BodyId, Inst, LambdaId, Op, Primitive};
+use crate::inlining::Seen;
+use monk_ir::{BlockId, BodyId, InstId, LambdaId, Op, Primitive, ValueId};
 use monk_syntax::Span;
+use std::cell::Cell;
 
 impl Unit {
     /// That of its whole form.
@@ -24,6 +26,17 @@ impl Procedure {
     }
 }
 
+impl Code {
+    /// What `value` has been, if this code takes notes.
+    pub(super) fn seen(&self, value: Option<ValueId>) -> Option<&Cell<Seen>> {
+        self.bytecode.seen.get(value?.index())
+    }
+
+    pub(super) fn argument(&self, position: usize) -> Option<ValueId> {
+        self.function.block(BlockId::ENTRY).parameters[1..].get(position).copied()
+    }
+}
+
 /// These words are stored, so they stay the same when the IR changes.
 fn operation(op: &Op) -> &'static str {
     match op {
@@ -31,6 +44,9 @@ fn operation(op: &Op) -> &'static str {
         Op::Path(_) => "(path)",
         Op::Call | Op::TailCall => "(call)",
         Op::Primitive(Primitive::Quotes) => "(quoting)",
+        Op::Primitive(Primitive::ExpectFixnum) => "(integer)",
+        Op::IsInlined(_) => "(inlined)",
+        Op::Jump(_) => "(loop)",
         Op::Global(_) | Op::SetGlobal(_) => "(global)",
         _ => "(form)",
     }
@@ -42,7 +58,12 @@ impl Vm {
     }
 
     /// `None` for what has no place of its own in a source.
-    pub(super) fn site_key(&self, code: &Code, inst: &Inst) -> Option<SiteKey> {
+    pub(super) fn site_key(&self, code: &Code, id: InstId) -> Option<SiteKey> {
+        let inst = code.function.inst(id);
+        // Each call has a cold twin, in case its callee is a `lambdaq`.
+        if inst.calls() && code.function.block(code.function.block_of(id)).is_cold {
+            return None;
+        }
         let (mut via, mut body) = (Vec::new(), inst.body());
         let at = code.source(body).unit().offset_of(inst.span)?;
         while body != BodyId::ROOT {

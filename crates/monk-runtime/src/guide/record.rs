@@ -64,6 +64,9 @@ pub struct ProcedureRecord {
     /// Calls and loop rounds in the interpreter. Compiled code does not count.
     pub runs: u64,
     pub compiled: bool,
+    /// The positions, from 0, of the arguments that have always been small integers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub integers: Vec<usize>,
     pub sites: Vec<(SiteKey, SiteRecord)>,
 }
 
@@ -109,6 +112,9 @@ pub struct CallRecord {
     pub runs: u32,
     /// If it has had just one.
     pub callee: Option<ProcedureKey>,
+    /// Whether its result has always been a small integer.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub integer: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -22,7 +22,7 @@ pub struct Thresholds {
 }
 
 impl Thresholds {
-    /// Where interpreting has cost about as much as compiling will.
+    /// Where interpreting has cost about as much as compiling will. `docs/tuning.md` has the figures.
     pub const DEFAULT: Self = Self { procedure: 1000, loops: 1000, parser: 1000 };
 }
 
