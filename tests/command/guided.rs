@@ -2,6 +2,7 @@
 
 use crate::sandbox::Sandbox;
 use crate::tuning::steady_log;
+use crate::workloads::generate;
 use expect_test::expect;
 use std::fs;
 
@@ -28,6 +29,20 @@ fn rules_are_compiled_for_the_first_event_from_any_folder() {
         compiled  parser ADT (adt.ssc:10): by the profile
     "#]]
     .assert_eq(&steady_log(&sandbox.run_once("translate adt.tsc admissions.hl7 --profile p --jit-log")));
+}
+
+/// It fails if the compiler gains a kind of feedback that is not saved.
+#[test]
+fn a_guided_run_starts_with_the_code_that_a_warm_run_ends_with() {
+    let sandbox = Sandbox::example("oru").with("feed.hl7", generate::lab_results(400));
+    let shapes_of = |words: &str| -> Vec<String> {
+        let dumps = sandbox.run_once(&format!("{words} --dump-clif oru")).stderr;
+        let last = dumps.rsplit_once(";; Cranelift IR").unwrap().1;
+        // Addresses differ from run to run.
+        last.lines().map(|line| line.split("0x").next().unwrap().to_owned()).collect()
+    };
+    assert_eq!(sandbox.run_once("profile oru.tsc feed.hl7 --save p").status, 0);
+    assert!(shapes_of("translate oru.tsc results.hl7 --profile p") == shapes_of("translate oru.tsc feed.hl7"));
 }
 
 #[test]

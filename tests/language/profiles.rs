@@ -70,7 +70,6 @@ fn a_profile_spares_the_warm_up() {
     assert_needs_no_warming(&sealed(translate(ORDERS, Options::new(), orders(3000)).saved));
 }
 
-/// It fails if the compiler gains a kind of feedback that is not saved.
 #[test]
 fn a_guided_run_starts_with_the_ir_that_a_warm_run_ends_with() {
     let last_ir = |options: Options, count| {

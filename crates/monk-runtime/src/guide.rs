@@ -15,7 +15,7 @@ use crate::code::{Origin, Unit};
 use crate::label::{one_line, without_folder};
 use crate::path::PathSite;
 use crate::{Value, Vm};
-use monk_event::Plan;
+use monk_event::{Event, Plan};
 use monk_syntax::Span;
 use record::{Digest, FileRecord, PathRecord, PlanKey, ProcedureKey, Record};
 use rustc_hash::FxHashMap;
@@ -25,8 +25,10 @@ use std::sync::Arc;
 
 /// Rules that make a definition for each event have plans without end.
 const MOST_PLANS: usize = 1024;
+/// Likewise for the event maps of one plan.
+const MOST_MAPS: usize = 64;
 
-/// A path whose plan has not been made yet.
+/// A path whose event map has not been made yet.
 type WaitingPath = (Weak<PathSite>, PathRecord);
 
 /// What a machine does with saved profiles.
@@ -35,6 +37,13 @@ pub struct Guidance {
     pub profile: Option<Arc<Record>>,
     /// Whether a profile will be asked for.
     pub records: bool,
+}
+
+pub(crate) struct KnownPlan {
+    pub key: PlanKey,
+    pub plan: Rc<Plan>,
+    /// The addresses of its first events, which may no longer exist.
+    pub maps: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -46,8 +55,8 @@ pub(crate) struct Guide {
     digests: RefCell<FxHashMap<Span, Digest>>,
     /// The latest unit of each form.
     units: RefCell<FxHashMap<Digest, Weak<Unit>>>,
-    plans: RefCell<Vec<(PlanKey, Rc<Plan>)>>,
-    waiting: RefCell<FxHashMap<PlanKey, Vec<WaitingPath>>>,
+    plans: RefCell<Vec<KnownPlan>>,
+    waiting: RefCell<FxHashMap<(PlanKey, usize), Vec<WaitingPath>>>,
 }
 
 impl Guide {
@@ -86,14 +95,29 @@ impl Vm {
 
     pub(crate) fn guide_plan(&self, plan: &Rc<Plan>) {
         let mut plans = self.guide.plans.borrow_mut();
-        if !self.guide.is_active() || plans.len() == MOST_PLANS || plans.iter().any(|known| Rc::ptr_eq(&known.1, plan))
+        if !self.guide.is_active()
+            || plans.len() == MOST_PLANS
+            || plans.iter().any(|known| Rc::ptr_eq(&known.plan, plan))
         {
             return;
         }
         let outline = Digest(plan.outline());
-        let key = PlanKey { outline, earlier: plans.iter().filter(|(known, _)| known.outline == outline).count() };
-        plans.push((key, plan.clone()));
+        let key = PlanKey { outline, earlier: plans.iter().filter(|known| known.key.outline == outline).count() };
+        plans.push(KnownPlan { key, plan: plan.clone(), maps: Vec::new() });
         self.apply_to_plan(key, plan);
+    }
+
+    pub(crate) fn guide_map(&self, map: &RefCell<Event>) {
+        let mut plans = self.guide.plans.borrow_mut();
+        let is_its_plan = |known: &&mut KnownPlan| Rc::ptr_eq(&known.plan, map.borrow().plan());
+        let Some(known) = plans.iter_mut().find(is_its_plan).filter(|known| known.maps.len() < MOST_MAPS) else {
+            return;
+        };
+        let waiting = self.guide.waiting.borrow_mut().remove(&(known.key, known.maps.len()));
+        known.maps.push(map.as_ptr().addr());
+        for (site, saved) in waiting.unwrap_or_default() {
+            site.upgrade().inspect(|site| site.restore(self, &saved, Some(known)));
+        }
     }
 
     /// Only the forms of a source have one. Code from `eval` may be made of data.

@@ -268,6 +268,7 @@ impl Vm {
         let plan = Rc::as_ptr(event.plan()) as u64;
         let cell = Rc::new(RefCell::new(event));
         let value = self.object(Header::new(Kind::Event, 0, 4), [Rc::as_ptr(&cell) as u64, cell.as_ptr() as u64, plan]);
+        self.guide_map(&cell);
         self.heap.own(value, cell, EVENT_WEIGHT);
         value
     }

@@ -38,7 +38,7 @@ impl Vm {
         let scale = u32::try_from(u64::from(threshold) / record.runs.max(1)).unwrap_or(1).max(1);
         let expect_integer = |value| code.seen(value).into_iter().for_each(|seen| seen.set(Seen::Fixnums));
         record.integers.iter().for_each(|&position| expect_integer(code.argument(position)));
-        let mut has_its_plans = true;
+        let mut has_its_maps = true;
         for (index, inst) in code.function.insts.iter().enumerate() {
             let Some(site) = self.site_key(code, InstId::new(index)).and_then(|key| sites.get(&key).copied()) else {
                 continue;
@@ -54,7 +54,7 @@ impl Vm {
                 expect_integer(inst.result.filter(|_| saved.integer));
             }
             if let Some((path, saved)) = code.shared_path_site(InstId::new(index)).zip(site.path.as_ref()) {
-                has_its_plans &= self.apply_to_path(&path, saved);
+                has_its_maps &= self.apply_to_path(&path, saved);
             }
         }
 
@@ -64,7 +64,7 @@ impl Vm {
             *head_starts += 1;
             procedure.heat.is_preheated.set(true);
             // If it makes its own event maps, its first call has to be interpreted.
-            procedure.heat.refuel(u32::from(!has_its_plans && self.tiers.mode == JitMode::Auto));
+            procedure.heat.refuel(u32::from(!has_its_maps && self.tiers.mode == JitMode::Auto));
         }
         Some(())
     }
@@ -78,29 +78,27 @@ impl Vm {
         }
     }
 
-    /// False if it has to wait for its plan.
+    /// False if it has to wait for its event map.
     fn apply_to_path(&self, site: &Rc<PathSite>, saved: &PathRecord) -> bool {
         let plans = self.guide.plans.borrow();
-        match (saved.plan, plans.iter().find(|(key, _)| Some(*key) == saved.plan)) {
+        let earlier = saved.map.unwrap_or(0);
+        match (saved.plan, plans.iter().find(|known| Some(known.key) == saved.plan && earlier < known.maps.len())) {
             (Some(key), None) => {
                 let mut waiting = self.guide.waiting.borrow_mut();
-                let waiting = waiting.entry(key).or_default();
+                let waiting = waiting.entry((key, earlier)).or_default();
                 if waiting.len().is_power_of_two() {
                     waiting.retain(|(site, _)| site.strong_count() > 0);
                 }
                 waiting.push((Rc::downgrade(site), saved.clone()));
                 return false;
             }
-            (_, found) => site.restore(self, saved, found.map(|(_, plan)| plan)),
+            (_, found) => site.restore(self, saved, found),
         }
         true
     }
 
     pub(super) fn apply_to_plan(&self, key: PlanKey, plan: &Rc<Plan>) -> Option<()> {
         let profile = self.profile()?;
-        for (site, saved) in self.guide.waiting.borrow_mut().remove(&key).unwrap_or_default() {
-            site.upgrade().inspect(|site| site.restore(self, &saved, Some(plan)));
-        }
         for parser in &profile.plans.iter().find(|saved| saved.key == key)?.parsers {
             let Some(program) = plan.program_at(&parser.node, parser.purpose) else { continue };
             if parser.matches.len() == program.states.len() {

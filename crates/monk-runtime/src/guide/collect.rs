@@ -94,7 +94,7 @@ impl Vm {
             files: self.files(),
             variables: variables.map(|name| name.to_string()).collect(),
             procedures: hottest.into_iter().map(|(key, it)| self.record_procedure(key, it, &vocabulary)).collect(),
-            plans: self.guide.plans.borrow().iter().filter_map(|(key, plan)| record_plan(*key, plan)).collect(),
+            plans: self.guide.plans.borrow().iter().filter_map(|known| record_plan(known.key, &known.plan)).collect(),
         })
     }
 
@@ -143,9 +143,7 @@ impl Vm {
     }
 
     fn record_path(&self, site: &PathSite, vocabulary: &Vocabulary) -> Option<PathRecord> {
-        let plans = self.guide.plans.borrow();
-        let key_of = |plan: &Rc<Plan>| plans.iter().find(|(_, known)| Rc::ptr_eq(known, plan)).map(|(key, _)| *key);
-        let mut path = site.record(self, key_of)?;
+        let mut path = site.record(self, &self.guide.plans.borrow())?;
         if !path.shapes.iter().flatten().all(|key| vocabulary.has(key)) {
             path = PathRecord { varied: path.varied || path.shapes.len() > 1, ..PathRecord::default() };
         }

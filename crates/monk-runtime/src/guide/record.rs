@@ -123,6 +123,9 @@ pub struct PathRecord {
     /// That of its event. A partial path has none.
     #[serde(skip_serializing_if = "is_default")]
     pub plan: Option<PlanKey>,
+    /// If it has named just one event map, how many were made with that plan before it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub map: Option<usize>,
     /// For each shape that it has taken, the values of the variables that stand for steps.
     pub shapes: Vec<Vec<KeyRecord>>,
     /// Whether it has had other plans or shapes too.

@@ -4,7 +4,8 @@
 //! lies can only give a shape that the literal could have had.
 
 use super::*;
-use crate::guide::record::{KeyRecord, PathRecord, PlanKey, StepKey};
+use crate::guide::KnownPlan;
+use crate::guide::record::{KeyRecord, PathRecord, StepKey};
 
 /// No definition is deeper.
 const MOST_STEPS: usize = 128;
@@ -18,7 +19,7 @@ fn step_key(key: &PathKey) -> Option<StepKey> {
 
 impl PathSite {
     /// `None` if it cannot be put in a record. The keys may have come from an event.
-    pub(crate) fn record(&self, vm: &Vm, key_of: impl Fn(&Rc<Plan>) -> Option<PlanKey>) -> Option<PathRecord> {
+    pub(crate) fn record(&self, vm: &Vm, plans: &[KnownPlan]) -> Option<PathRecord> {
         let key = |(bits, inner): &(u64, Option<Rc<SharedShape>>)| match inner.as_ref().map(|inner| &inner.shape) {
             None => step_key(&self.key(vm, 0, Value::from_bits(*bits)).ok()?).map(KeyRecord::Step),
             Some(PathShape { event_name, steps, has_range }) => Some(KeyRecord::Path {
@@ -33,12 +34,14 @@ impl PathSite {
             .iter()
             .map(|profile| profile.keys.iter().map(key).collect())
             .collect::<Option<_>>()?;
-        let plan = self.plan.borrow().as_ref().map_or(Some(None), |plan| key_of(plan).map(Some))?;
-        Some(PathRecord { plan, shapes, varied: self.has_varied.get() })
+        let find = |plan: &Rc<Plan>| plans.iter().find(|known| Rc::ptr_eq(&known.plan, plan));
+        let known = self.plan.borrow().as_ref().map_or(Some(None), |plan| find(plan).map(Some))?;
+        let map = known.and_then(|known| known.maps.iter().rposition(|&map| Some(map) == self.only_event()));
+        Some(PathRecord { plan: known.map(|known| known.key), map, shapes, varied: self.has_varied.get() })
     }
 
     /// `plan` is the one that `saved` names. A site that has met anything keeps to that.
-    pub(crate) fn restore(&self, vm: &Vm, saved: &PathRecord, plan: Option<&Rc<Plan>>) {
+    pub(crate) fn restore(&self, vm: &Vm, saved: &PathRecord, plan: Option<&KnownPlan>) {
         if !self.profiles.borrow().is_empty() {
             return;
         }
@@ -47,12 +50,17 @@ impl PathSite {
         if plan.is_some() != self.names_event() {
             return;
         }
-        plan.inspect(|plan| self.note_plan(plan));
+        if let Some(KnownPlan { plan, maps, .. }) = plan {
+            self.note_plan(plan);
+            self.events.set(saved.map.and_then(|map| maps.get(map)).map_or(Events::Many, |&map| Events::One(map)));
+        }
         for keys in saved.shapes.iter().take(KEPT_SHAPES).filter(|keys| keys.len() == self.key_operands().count()) {
             let Some(values) = keys.iter().map(|key| vm.key_value(key)).collect::<Option<Vec<_>>>() else { continue };
             let operand = |wanted| values[self.key_operands().position(|position| position == wanted).unwrap_or(0)];
             _ = self.shape(vm, &operand);
         }
+        // Routes tell the plan how wide its nodes are used, which the code for other paths depends on.
+        plan.inspect(|known| self.profiles.borrow().iter().for_each(|profile| _ = profile.shape.route(&known.plan)));
     }
 }
 
