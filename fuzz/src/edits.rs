@@ -42,7 +42,10 @@ struct Editor<'a>(Unstructured<'a>);
 pub fn editing_program(choices: &[u8]) -> String {
     let mut editor = Editor(Unstructured::new(choices));
     let body: Vec<String> = (0..12).map(|_| editor.statement(2)).collect();
-    let mut text = format!("{PRELUDE}(define (edit a b i j)\n  {})\n", body.join("\n  "));
+    // So many paths make the compiler choose compact code for all.
+    let ballast = "(count-rep ~a%root.head)".repeat(if editor.0.ratio(1, 3) == Ok(true) { 300 } else { 0 });
+    let mut text =
+        format!("{PRELUDE}(define (edit a b i j)\n  (if (= i 9) (begin {ballast} #f))\n  {})\n", body.join("\n  "));
     for _ in 0..10 {
         let reset = editor.pick(&["($event-clear y)", "($event-parse y data)", "(set! y (new-map))"]);
         let maps = editor.pick(&["x y", "x x", "y y"]);

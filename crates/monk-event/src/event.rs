@@ -16,6 +16,7 @@ mod placement;
 mod settle;
 mod split;
 mod trail;
+mod walk;
 mod writer;
 
 use std::ops::Range;
@@ -158,7 +159,7 @@ impl Event {
     }
 
     /// What `route` reads as, if that is one span of the text.
-    #[inline]
+    #[inline(always)]
     fn plain_text(&self, route: &Route, slot: At, index: usize) -> Option<Range<usize>> {
         let node = self.tree[self.tree.repetition(slot, index)];
         let has_delimiters =
@@ -175,10 +176,15 @@ impl Event {
     /// Whether the node is present, as `path-node-has-data?` asks. An empty node can be.
     pub fn has_data(&mut self, route: &Route, indices: &[usize]) -> Result<bool> {
         let (slot, index) = self.find_slot(route, indices)?;
-        Ok(match route.last().indexed {
+        Ok(self.is_filled(route, slot, index))
+    }
+
+    #[inline]
+    fn is_filled(&self, route: &Route, slot: At, index: usize) -> bool {
+        match route.last().indexed {
             true => self.tree[self.tree.repetition(slot, index)].is_present(),
             false => self.tree.repetitions(slot).count > 0,
-        })
+        }
     }
 
     /// For each child of the node up to the last present one, defined or not, its repetitions.

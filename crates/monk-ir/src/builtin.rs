@@ -72,6 +72,8 @@ pub enum Intrinsic {
     VectorRef,
     VectorSet,
     StringLength,
+    /// Whether a text is empty, or with `false` whether it is not.
+    IsEmpty(bool),
     StringRef,
     StringSet,
     StringEqual,

@@ -1,11 +1,12 @@
 //! Emits path access as inline code.
 //!
 //! Rules copy runs of neighbouring fields, so a path starts from the deepest node that it shares with an
-//! earlier one (see [`walk`]). Where that has been lost, a helper walks the whole route and finds it again.
+//! earlier one (see [`cursors`]). Where that has been lost, a helper walks the whole route and finds it again.
+//! In compact code, helpers do all the walking.
 //!
-//! Every emitter takes a [`Place`] and a `slow` block without parameters. It jumps there, before any
-//! visible effect, for what is an error, a warning or rare: there the caller calls
-//! [`PathAccess::end_in_slow_path`] and uses the `Event` method. Otherwise it leaves the builder in a new, sealed block.
+//! Every emitter takes a [`Place`] and a `slow` block without parameters. It jumps there for what is an error, a
+//! warning or rare: there the caller sees to the cursors that were not set, as [`PathAccess::end_in_slow_path`] does,
+//! and uses the `Event` method. Otherwise it leaves the builder in a sealed block.
 //!
 //! Invariant: reading never moves an event's text. A pointer from [`PathAccess::read`] is good until
 //! that event is next parsed, cleared or written.
@@ -19,14 +20,15 @@ use cranelift_codegen::ir::types::{I8X16, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::FunctionBuilder;
 use monk_event::Route;
-use monk_event::layout::{self, Purpose};
+use monk_event::layout::{self, Purpose, Walk};
 use std::rc::Rc;
 
 use crate::blocks::{cold_block, enter, leave_coldly_if, leave_if};
 use crate::memory::call_c;
 use cursors::Cursors;
 pub use cursors::Entrances;
-use helpers::{Question, Site};
+use helpers::Question;
+pub use walk::Trip;
 use walk::{abandon, field, lost_slot};
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -57,13 +59,23 @@ pub struct Place<'a> {
 /// The emitter for one function. The code points into it: keep it for as long as the code may run.
 #[derive(Default)]
 pub struct PathAccess {
-    sites: Vec<Rc<Site>>,
+    is_compact: bool,
+    walks: Vec<Rc<Walk>>,
     cursors: Cursors,
-    /// Where indices are passed to helpers, and how many fit.
-    indices: Option<(StackSlot, usize)>,
+    /// Where words are passed to helpers, and how many fit.
+    words: Option<(StackSlot, usize)>,
 }
 
 impl PathAccess {
+    /// Compact code is a tenth of the size, and slower for each path.
+    pub fn new(is_compact: bool) -> Self {
+        Self { is_compact, ..Self::default() }
+    }
+
+    pub fn is_compact(&self) -> bool {
+        self.is_compact
+    }
+
     /// Starts a stretch of code that is entered only at its start.
     pub fn enter_region(&mut self, region: u32, entrances: Entrances) {
         self.cursors.enter_region(region, entrances);
@@ -93,28 +105,26 @@ impl PathAccess {
     /// The address and the `i64` length of a node's text. [`monk_event::PADDING`] readable bytes follow it.
     pub fn read(&mut self, builder: &mut FunctionBuilder, place: Place, slow: Block) -> (Value, Value) {
         let span = self.ask(builder, place, helpers::span, slow, |builder, slot, unusual| {
-            if place.last_index() != Index::Constant(0) {
-                leave_if_lost(builder, slot, unusual);
-            }
-            let node = place.repetition(builder, slot, place.last_index(), |builder| place.base(builder));
-            // Several repetitions, or one with its terminator, must first be written out.
-            if place.route.reads_all_repetitions() {
-                let mut more = field(builder, node, layout::MORE);
-                if place.route.last().terminated {
-                    let start = field(builder, node, layout::START);
-                    more = builder.ins().bor(more, start);
-                }
-                leave_if(builder, more, unusual);
-            }
-            let span = builder.ins().load(I64, UNALIGNED, node, layout::START);
-            let is_built_or_lost = builder.ins().icmp_imm_s(IntCC::SignedLessThan, span, 0);
-            leave_if(builder, is_built_or_lost, unusual);
+            let (span, doubt) = span_and_doubt(builder, place, slot);
+            leave_if(builder, doubt, unusual);
             span
         });
-        let (start, text) =
-            (builder.ins().ireduce(I32, span), builder.ins().load(I64, TRUSTED, place.event, layout::TEXT));
-        let start = builder.ins().uextend(I64, start);
-        (builder.ins().iadd(text, start), builder.ins().ushr_imm_u(span, 32))
+        start_and_length(builder, place, span)
+    }
+
+    /// As [`Self::read`], but with a value that is not 0 where the text must be read in another way. The
+    /// address is in the event's text even then.
+    pub fn peek(
+        &mut self,
+        builder: &mut FunctionBuilder,
+        place: Place,
+        trip: &Trip,
+        slow: Block,
+    ) -> (Value, Value, Value) {
+        let slot = self.cursors.walk(builder, place, trip, slow);
+        let (span, doubt) = span_and_doubt(builder, place, slot);
+        let (start, length) = start_and_length(builder, place, span);
+        (start, length, doubt)
     }
 
     /// The repetitions of a node, as an `i64`.
@@ -147,43 +157,67 @@ impl PathAccess {
         slow: Block,
         usual: impl FnOnce(&mut FunctionBuilder, Value, Block) -> Value,
     ) -> Value {
-        let (unusual, done) = (cold_block(builder), builder.create_block());
-        let slot = self.cursors.walk(builder, place, Purpose::Read, slow);
-        let answer = usual(builder, slot, unusual);
-        builder.ins().jump(done, &[answer.into()]);
-
-        enter(builder, unusual);
-        let arguments = self.helper_arguments(builder, place, Purpose::Read);
-        let answer = call_c(builder, question as _, &arguments, I64);
+        let trip = self.cursors.trip(place, Purpose::Read);
+        let done = (!self.is_compact).then(|| builder.create_block());
+        if let Some(done) = done {
+            let (unusual, slot) = (cold_block(builder), self.cursors.walk(builder, place, &trip, slow));
+            let answer = usual(builder, slot, unusual);
+            builder.ins().jump(done, &[answer.into()]);
+            enter(builder, unusual);
+        } else {
+            self.skip(place, &trip);
+        }
+        let (walk, words) = (Rc::new(self.walk_for_helper(place, &trip)), place.words(builder));
+        let (address, indices) =
+            (builder.ins().iconst(I64, Rc::as_ptr(&walk) as i64), self.store_words(builder, &words[1..]));
+        self.walks.push(walk);
+        let answer = call_c(builder, question as _, &[place.event, address, indices], I64);
         let is_slow = builder.ins().icmp_imm_s(IntCC::Equal, answer, helpers::SLOW);
+        let Some(done) = done else {
+            leave_if(builder, is_slow, slow);
+            return answer;
+        };
         leave_coldly_if(builder, is_slow, slow);
         builder.ins().jump(done, &[answer.into()]);
-
         let answer = builder.append_block_param(done, I64);
         enter(builder, done);
         answer
     }
 
-    /// Appends the `length` (an `i64`) bytes at `source` to a node. They may lie in any event,
-    /// this one included, and [`layout::SHORT`] readable bytes must follow them.
-    pub fn append(&mut self, builder: &mut FunctionBuilder, place: Place, source: Value, length: Value, slow: Block) {
-        let (general, done) = (cold_block(builder), builder.create_block());
-
-        // The usual write is the first to its node, and is short.
-        let slot = self.cursors.walk(builder, place, Purpose::Write, slow);
+    /// Makes the text at `source` that of an absent node, if it is short and `doubt` is 0. It may lie in any
+    /// event, this one included, and [`layout::SHORT`] readable bytes must follow it. The nodes above may be built
+    /// even on the way to `slow`.
+    pub fn append(
+        &mut self,
+        builder: &mut FunctionBuilder,
+        place: Place,
+        trip: &Trip,
+        (source, length): (Value, Value),
+        mut doubt: Option<Value>,
+        slow: Block,
+    ) {
+        if let Some(doubt) = doubt.take_if(|_| !trip.is_direct(place)) {
+            leave_if(builder, doubt, slow);
+        }
+        let slot = self.cursors.walk(builder, place, trip, slow);
         let node = place.repetition(builder, slot, place.last_index(), lost_slot);
+        let [used, room] =
+            [layout::TEXT_USED, layout::TEXT_ROOM].map(|at| builder.ins().load(I64, TRUSTED, place.event, at));
+        let end = builder.ins().iadd(used, length);
+
+        // One test for all, since each block costs time to compile.
+        let most = place.route.last().shape.capacity().map_or(i64::MAX, i64::from).min(layout::SHORT as i64);
+        let (spare, most) = (builder.ins().isub(room, end), builder.ins().iconst(I64, most));
+        let slack = builder.ins().isub(most, length);
+        let least = builder.ins().bor(spare, slack);
+        let is_short_of_room = builder.ins().ushr_imm_u(least, 63);
         let is_present_or_lost = builder.ins().load(I32, TRUSTED, node, layout::START);
         let has_absent_cursor = builder.ins().load(I32, TRUSTED, place.event, layout::HAS_ABSENT_CURSOR);
-        let is_unusual = builder.ins().bor(is_present_or_lost, has_absent_cursor);
-        leave_if(builder, is_unusual, general);
-        let most = place.route.last().shape.capacity().map_or(i64::MAX, i64::from).min(layout::SHORT as i64);
-        let is_long = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, most);
-        leave_if(builder, is_long, general);
-        let used = builder.ins().load(I64, TRUSTED, place.event, layout::TEXT_USED);
-        let end = builder.ins().iadd(used, length);
-        let room = builder.ins().load(I64, TRUSTED, place.event, layout::TEXT_ROOM);
-        let is_full = builder.ins().icmp(IntCC::UnsignedGreaterThan, end, room);
-        leave_if(builder, is_full, general);
+        let is_taken = builder.ins().bor(is_present_or_lost, has_absent_cursor);
+        let is_taken = builder.ins().uextend(I64, is_taken);
+        let is_unusual =
+            doubt.into_iter().chain([is_taken]).fold(is_short_of_room, |all, one| builder.ins().bor(all, one));
+        leave_if(builder, is_unusual, slow);
 
         let text = builder.ins().load(I64, TRUSTED, place.event, layout::TEXT);
         let target = builder.ins().iadd(text, used);
@@ -197,47 +231,85 @@ impl PathAccess {
         builder.ins().istore32(TRUSTED, used, node, layout::START);
         // The length's upper half is zero, and clears any marker in the link to the children.
         builder.ins().store(UNALIGNED, length, node, layout::LENGTH);
-        builder.ins().jump(done, &[]);
-
-        enter(builder, general);
-        let [event, site, indices] = self.helper_arguments(builder, place, Purpose::Write);
-        let appended = call_c(builder, helpers::append as _, &[event, site, indices, slot, source, length], I32);
-        let is_slow = builder.ins().icmp_imm_u(IntCC::Equal, appended, 0);
-        leave_coldly_if(builder, is_slow, slow);
-        builder.ins().jump(done, &[]);
-        enter(builder, done);
     }
 
-    /// The event, a site, and the address of the indices.
-    fn helper_arguments(&mut self, builder: &mut FunctionBuilder, place: Place, purpose: Purpose) -> [Value; 3] {
-        let site = Rc::new(Site::new(place.route.clone(), purpose, self.cursors.numbers_along(place, purpose)));
-        let site_address = builder.ins().iconst(I64, Rc::as_ptr(&site) as i64);
-        self.sites.push(site);
-        let count = place.indices.len();
-        let (slot, _) = *match &mut self.indices {
-            Some(known) if known.1 >= count => known,
+    /// The way to `place` from the deepest cursor that serves.
+    pub fn trip(&mut self, place: Place, purpose: Purpose) -> Trip {
+        self.cursors.trip(place, purpose)
+    }
+
+    /// Leaves it to a helper to make `trip`.
+    pub fn skip(&mut self, place: Place, trip: &Trip) {
+        self.cursors.add_along(place, trip);
+    }
+
+    /// What a helper needs to make `trip`, and to set the cursors on its way. Ask when all trips of the operation are made.
+    pub fn walk_for_helper(&self, place: Place, trip: &Trip) -> Walk {
+        self.cursors.for_helper(place, trip)
+    }
+
+    /// Ends an operation whose helper sees to the cursors.
+    pub fn end_operation(&mut self) {
+        self.cursors.fresh.clear();
+    }
+
+    /// Puts `words` in the machine's frame for a helper, and gives their address.
+    pub fn store_words(&mut self, builder: &mut FunctionBuilder, words: &[Value]) -> Value {
+        let (slot, _) = *match &mut self.words {
+            Some(known) if known.1 >= words.len() => known,
             unfit => {
-                let capacity = count.max(4);
+                let capacity = words.len().max(8);
                 let data = StackSlotData::new(StackSlotKind::ExplicitSlot, 8 * capacity as u32, 3);
                 unfit.insert((builder.create_sized_stack_slot(data), capacity))
             }
         };
-        let indices = builder.ins().stack_addr(I64, slot, 0);
-        for (index, offset) in place.indices.iter().zip((0..).step_by(8)) {
-            let index = index.value(builder);
-            builder.ins().store(TRUSTED, index, indices, offset);
+        let address = builder.ins().stack_addr(I64, slot, 0);
+        for (word, offset) in words.iter().zip((0..).step_by(8)) {
+            builder.ins().store(TRUSTED, *word, address, offset);
         }
-        [place.event, site_address, indices]
+        address
     }
 }
 
-fn leave_if_lost(builder: &mut FunctionBuilder, slot: Value, target: Block) {
+/// A node's start and length as one word, and a value that is not 0 if they are not what it reads as.
+fn span_and_doubt(builder: &mut FunctionBuilder, place: Place, slot: Value) -> (Value, Value) {
+    let node = place.repetition(builder, slot, place.last_index(), |builder| place.base(builder));
+    let span = builder.ins().load(I64, UNALIGNED, node, layout::START);
+    let mut doubts = vec![builder.ins().ushr_imm_u(span, 63)];
+    if place.last_index() != Index::Constant(0) {
+        let is_lost = is_lost(builder, slot);
+        doubts.push(builder.ins().uextend(I64, is_lost));
+    }
+    // Several repetitions, or one with its terminator, must first be written out, as must a node that is built.
+    if place.route.reads_all_repetitions() {
+        doubts.push(field(builder, node, layout::MORE));
+        doubts.extend(place.route.last().terminated.then(|| field(builder, node, layout::START)));
+    }
+    (span, doubts.into_iter().reduce(|all, one| builder.ins().bor(all, one)).expect("there is one"))
+}
+
+fn start_and_length(builder: &mut FunctionBuilder, place: Place, span: Value) -> (Value, Value) {
+    let (start, text) = (builder.ins().ireduce(I32, span), builder.ins().load(I64, TRUSTED, place.event, layout::TEXT));
+    let start = builder.ins().uextend(I64, start);
+    (builder.ins().iadd(text, start), builder.ins().ushr_imm_u(span, 32))
+}
+
+fn is_lost(builder: &mut FunctionBuilder, slot: Value) -> Value {
     let length = builder.ins().load(I32, TRUSTED, slot, layout::LENGTH);
-    let is_lost = builder.ins().icmp_imm_u(IntCC::Equal, length, i64::from(layout::LOST_LENGTH));
+    builder.ins().icmp_imm_u(IntCC::Equal, length, i64::from(layout::LOST_LENGTH))
+}
+
+fn leave_if_lost(builder: &mut FunctionBuilder, slot: Value, target: Block) {
+    let is_lost = is_lost(builder, slot);
     leave_if(builder, is_lost, target);
 }
 
 impl Place<'_> {
+    /// Its event, and then its indices.
+    pub fn words(&self, builder: &mut FunctionBuilder) -> Vec<Value> {
+        [self.event].into_iter().chain(self.indices.iter().map(|index| index.value(builder))).collect()
+    }
+
     fn last_index(&self) -> Index {
         self.indices.last().copied().filter(|_| self.route.last().indexed).unwrap_or(Index::Constant(0))
     }

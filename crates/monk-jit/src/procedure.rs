@@ -24,6 +24,7 @@ mod places;
 mod shortcuts;
 mod stubs;
 mod text;
+mod transfer;
 mod values;
 
 use crate::access::PathAccess;
@@ -42,6 +43,8 @@ use std::mem::offset_of;
 use std::rc::Rc;
 use values::{Held, Home};
 
+/// With more paths, inline code takes long to compile and outgrows the processor's caches.
+const MOST_INLINE_PATHS: usize = 300;
 const WORD: i32 = size_of::<Monk>() as i32;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -111,12 +114,13 @@ impl<'a, 'b> Translator<'a, 'b> {
         frame: Value,
     ) -> Self {
         let code = native.code();
+        let paths = code.function.insts.iter().filter(|inst| matches!(inst.op, Op::Path(_)));
         Translator {
             blocks: code.function.blocks.iter().map(|_| builder.create_block()).collect(),
             homes: values::homes(builder, vm, &code.function, analysis),
             exits: Exits::new(builder),
             facts: Facts::default(),
-            access: PathAccess::default(),
+            access: PathAccess::new(paths.count() > MOST_INLINE_PATHS),
             events: Default::default(),
             known_paths: Default::default(),
             function: &code.function,

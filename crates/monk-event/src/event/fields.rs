@@ -36,6 +36,14 @@ impl Event {
         self.finish_split(shape, at, fields)
     }
 
+    /// [`quick_enter`] for the node at `at`.
+    #[inline(always)]
+    pub(super) fn enter_quickly(&mut self, shape: &Shape, at: At) -> usize {
+        let node = std::ptr::from_mut(&mut self.tree[at]).expose_provenance();
+        // SAFETY: that is a node of this event.
+        unsafe { self.scanner.entry::<QuickEnter>()(self, shape, node) }
+    }
+
     /// Checks the number of fields, splits arrays, and links the block to the node at `at`.
     #[inline(never)]
     fn finish_split(&mut self, shape: &Shape, at: At, Fields { mut block, count, has_array }: Fields) -> Option<At> {

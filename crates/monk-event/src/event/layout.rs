@@ -8,11 +8,10 @@ use std::mem::offset_of;
 
 use super::Event;
 pub use super::fields::{Enter, quick_enter};
+pub use super::walk::{Start, Walk};
 use crate::arena::{self, Arena};
 use crate::cursors::Cursors;
 pub use crate::cursors::{CURSORS, LOST_LENGTH, STAND_IN_WIDTH, lost};
-use crate::error::code;
-use crate::route::Route;
 use crate::shape::Shape;
 use crate::tree::{At, Node, Tree};
 
@@ -88,10 +87,29 @@ impl Event {
         }
     }
 
+    /// As [`Self::enter`], for a slot that is the event's own or absent.
+    #[inline(always)]
+    pub(super) fn enter_slot(&mut self, shape: &Shape, slot: At, index: usize) -> usize {
+        match self.tree.repetition(slot, index) {
+            At::NONE if shape.allows(index) => self.tree.cursors.absent(),
+            At::NONE => lost(),
+            at => match self.tree[at].children {
+                block if block.is_block() && self.tree.block(block).width >= shape.usual_width() => {
+                    self.tree.address_of(block)
+                }
+                _ => self.enter_quickly(shape, at),
+            },
+        }
+    }
+
     /// As [`Self::enter`], but builds the node, whose parent must be built and whose index allowed.
     #[inline(always)]
     pub fn build(&mut self, shape: &Shape, slot: usize, index: usize) -> usize {
-        let Some(slot) = self.tree.at_address(slot) else { return lost() };
+        self.tree.at_address(slot).map_or(lost(), |slot| self.build_slot(shape, slot, index))
+    }
+
+    #[inline(always)]
+    pub(super) fn build_slot(&mut self, shape: &Shape, slot: At, index: usize) -> usize {
         let Ok(at) = self.tree.make_repetition(slot, index) else { return lost() };
         if self.tree[at].is_present() {
             return self.build_present(shape, at);
@@ -115,52 +133,5 @@ impl Event {
             block = wider;
         }
         self.tree.address_of(block)
-    }
-
-    /// Walks `route` to set cursors again. `cursors` has the number of the one, if any, for each hop but the last.
-    /// A write must have its indices checked first.
-    pub fn restore_cursors(&mut self, route: &Route, indices: &[usize], purpose: Purpose, cursors: &[Option<u8>]) {
-        let mut slot = self.tree.address_of(At::ROOT);
-        for (((hop, index), next), cursor) in route.with(indices).zip(&route.hops()[1..]).zip(cursors) {
-            let block = match purpose {
-                Purpose::Read => self.enter(&hop.shape, slot, index),
-                Purpose::Write => self.build(&hop.shape, slot, index),
-            };
-            cursor.iter().for_each(|cursor| self.tree.cursors.blocks[usize::from(*cursor)] = block);
-            if next.slot >= hop.shape.usual_width().min(STAND_IN_WIDTH) {
-                break;
-            }
-            slot = block + At::NONE.slot(next.slot).0 as usize;
-        }
-    }
-
-    /// The start and length in the text of what `route` reads as, if that is one span.
-    pub fn span_of(&mut self, route: &Route, indices: &[usize]) -> Option<(u32, u32)> {
-        let (slot, index) = self.find_slot(route, indices).ok()?;
-        self.plain_text(route, slot, index).map(|span| (span.start as u32, span.len() as u32))
-    }
-
-    /// Whether a write to `route` is within the maximum of each node.
-    pub fn may_write(route: &Route, indices: &[usize]) -> bool {
-        route.check(indices, code::WRITE_PAST_MAXIMUM).is_ok()
-    }
-
-    /// Adds `more` bytes to an allowed repetition of `shape` in the slot at address `slot`, whose parent is built,
-    /// and gives them to fill. It gives `None` if that takes [`append`](Self::append).
-    #[inline(always)]
-    pub fn end_of(&mut self, shape: &Shape, slot: usize, index: usize, more: usize) -> Option<&mut [u8]> {
-        self.tree.cursors.expect_write();
-        let at = self.tree.make_repetition(self.tree.at_address(slot)?, index).ok()?;
-        let (node, free) = (self.tree[at], self.text.room - self.text.used);
-        if node.is_built() || more > shape.room_after(node.length as usize) || self.room_to_lengthen(at, more) > free {
-            return None;
-        }
-        self.lengthen(at, more).ok()
-    }
-
-    /// Whether `slot` is the address of a node of this event, and not of one that stands in for it.
-    #[inline(always)]
-    pub fn holds(&self, slot: usize) -> bool {
-        self.tree.at_address(slot).is_some()
     }
 }

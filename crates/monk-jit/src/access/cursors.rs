@@ -93,12 +93,12 @@ impl Cursors {
     }
 
     /// Those of `event` on the way to the children of the node that `keys` lead to.
-    pub fn along(&self, event: Value, keys: &[Key]) -> impl Iterator<Item = &Cursor> {
-        self.live.iter().map(Rc::as_ref).filter(move |cursor| cursor.event == event && keys.starts_with(&cursor.keys))
+    pub fn along(&self, event: Value, keys: &[Key]) -> impl Iterator<Item = &Rc<Cursor>> {
+        self.live.iter().filter(move |cursor| cursor.event == event && keys.starts_with(&cursor.keys))
     }
 
-    /// Gives the number of a new cursor. If none is free, the one that was least lately of use makes way.
-    pub fn add(&mut self, event: Value, purpose: Purpose, keys: &[Key], width: usize) -> u8 {
+    /// A new cursor. If no number is free, the one that was least lately of use makes way.
+    pub fn add(&mut self, event: Value, purpose: Purpose, keys: &[Key], width: usize) -> Rc<Cursor> {
         let mut number = (self.pinned() | numbers(&self.live)).trailing_ones() as u8;
         if usize::from(number) >= CURSORS {
             let oldest = self.live.iter().position(|cursor| self.pinned() >> cursor.number & 1 == 0);
@@ -106,8 +106,8 @@ impl Cursors {
         }
         let cursor = Rc::new(Cursor { event, purpose, keys: keys.to_vec(), width, number });
         self.live.push(cursor.clone());
-        self.fresh.push(cursor);
-        number
+        self.fresh.push(cursor.clone());
+        cursor
     }
 
     /// Notes that the cursors [along](Self::along) these keys are of use.

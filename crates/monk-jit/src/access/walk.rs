@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::FunctionBuilder;
-use monk_event::layout::{self, Purpose};
+use monk_event::layout::{self, Purpose, Start, Walk};
 use monk_event::{Hop, UNBOUNDED};
 use std::rc::Rc;
 
@@ -231,29 +231,42 @@ fn is_likely_ready(purpose: Purpose, depth: usize, steps: &[Step]) -> bool {
     depth == 0 || is_above_a_loop || purpose == Purpose::Read && steps[0].0.shape.is_set()
 }
 
+/// Where the way to a node begins.
+pub struct Trip {
+    pub(super) purpose: Purpose,
+    start: Option<Rc<Cursor>>,
+}
+
+impl Trip {
+    /// The nodes from the root down whose children it has from the start.
+    fn done(&self) -> usize {
+        self.start.as_ref().map_or(0, |cursor| cursor.keys.len())
+    }
+
+    /// Whether it leads to the last node of `place` without entering any.
+    pub(super) fn is_direct(&self, place: Place) -> bool {
+        self.done() + 1 == place.route.hops().len()
+    }
+}
+
 impl Cursors {
-    /// The number of the cursor, if there is one for this purpose, of each node above the last of `place`.
-    pub fn numbers_along(&self, place: Place, purpose: Purpose) -> Box<[Option<u8>]> {
+    /// The way to `place` from the deepest cursor that serves.
+    pub fn trip(&mut self, place: Place, purpose: Purpose) -> Trip {
         let keys = place.keys();
-        let mut numbers = vec![None; keys.len()];
-        for cursor in self.along(place.event, &keys).filter(|cursor| cursor.purpose == purpose) {
-            numbers[cursor.keys.len() - 1] = Some(cursor.number);
-        }
-        numbers.into()
+        self.touch(place.event, &keys);
+        let serves = |cursor: &&Rc<Cursor>| purpose == Purpose::Read || cursor.purpose == Purpose::Write;
+        let start = self.along(place.event, &keys).filter(serves).max_by_key(|cursor| cursor.keys.len());
+        Trip { purpose, start: start.cloned() }
     }
 
     /// The address of the slot of the last node, which may be lost. A bad index goes to `slow` before any effect.
-    pub fn walk(&mut self, builder: &mut FunctionBuilder, place: Place, purpose: Purpose, slow: Block) -> Value {
-        let (steps, keys) = (place.steps(), place.keys());
-        self.touch(place.event, &keys);
-        let serves = |cursor: &&Cursor| purpose == Purpose::Read || cursor.purpose == Purpose::Write;
-        let start = self.along(place.event, &keys).filter(serves).max_by_key(|cursor| cursor.keys.len());
-        let done = start.map_or(0, |cursor| cursor.keys.len());
+    pub fn walk(&mut self, builder: &mut FunctionBuilder, place: Place, trip: &Trip, slow: Block) -> Value {
+        let (steps, purpose, done) = (place.steps(), trip.purpose, trip.done());
         // A read that meets a bad index on the way gets lost, but a write would have made the nodes above.
-        let unchecked = if purpose == Purpose::Write { done } else { keys.len() };
+        let unchecked = if purpose == Purpose::Write { done } else { steps.len() - 1 };
         steps[unchecked..].iter().for_each(|step| check_index(builder, *step, slow));
 
-        let mut slot = match start {
+        let mut slot = match &trip.start {
             Some(cursor) => {
                 let block = builder.ins().load(I64, TRUSTED, place.event, cursor_offset(cursor.number));
                 slot_in(builder, block, cursor.width, steps[done].0.slot)
@@ -263,17 +276,39 @@ impl Cursors {
                 builder.ins().iadd_imm_u(base, i64::from(layout::ROOT))
             }
         };
-        for depth in done..keys.len() {
+        for (depth, cursor) in (done..).zip(self.add_along(place, trip)) {
             let block = match is_likely_ready(purpose, depth, &steps[depth..]) {
                 true => descend(builder, place, purpose, slot, steps[depth]),
                 false if purpose == Purpose::Write => build(builder, place, slot, steps[depth]),
                 false => call_to_descend(builder, place, purpose, slot, steps[depth]),
             };
-            let width = steps[depth].0.shape.usual_width().min(layout::STAND_IN_WIDTH);
-            let number = self.add(place.event, purpose, &keys[..=depth], width);
-            builder.ins().store(TRUSTED, block, place.event, cursor_offset(number));
-            slot = slot_in(builder, block, width, steps[depth + 1].0.slot);
+            builder.ins().store(TRUSTED, block, place.event, cursor_offset(cursor.number));
+            slot = slot_in(builder, block, cursor.width, steps[depth + 1].0.slot);
         }
         slot
+    }
+
+    /// A new cursor for each node that `trip` enters.
+    pub fn add_along(&mut self, place: Place, trip: &Trip) -> Vec<Rc<Cursor>> {
+        let (keys, hops) = (place.keys(), place.route.hops());
+        let add = |depth: usize| {
+            let width = hops[depth].shape.usual_width().min(layout::STAND_IN_WIDTH);
+            self.add(place.event, trip.purpose, &keys[..=depth], width)
+        };
+        (trip.done()..keys.len()).map(add).collect()
+    }
+
+    /// What a helper needs to make `trip`, and to set the cursors that are now live on its way.
+    pub fn for_helper(&self, place: Place, trip: &Trip) -> Walk {
+        let keys = place.keys();
+        let mut numbers = vec![None; keys.len()];
+        for cursor in self.along(place.event, &keys).filter(|cursor| cursor.purpose == trip.purpose) {
+            numbers[cursor.keys.len() - 1] = Some(cursor.number);
+        }
+        // It may have made way for a newer one.
+        let is_live = |start: &&Rc<Cursor>| self.along(place.event, &keys).any(|cursor| Rc::ptr_eq(cursor, start));
+        let start = trip.start.as_ref().filter(is_live);
+        let start = start.map(|start| Start { cursor: start.number, depth: start.keys.len(), width: start.width });
+        Walk::new(place.route.clone(), &numbers, start)
     }
 }

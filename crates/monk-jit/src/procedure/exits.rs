@@ -97,12 +97,18 @@ impl Translator<'_, '_> {
             let arguments = self.all_tagged(&inst.operands);
             return self.call_builtin(inst, *id, &arguments);
         }
-        let is_made_here = |value| insts.iter().any(|inst| inst.result == Some(value));
-        insts.iter().flat_map(Inst::values).filter(|value| !is_made_here(*value)).for_each(|value| self.spill(value));
+        self.spill_operands(last);
         let arguments = [self.address(Rc::as_ptr(self.native)), self.int(self.inst.0.into()), self.int(last.0.into())];
         let execute = if self.vm.profiler().is_some() { native::execute_counted } else { native::execute };
         let result = self.call_runtime(execute as _, &[&arguments[..], &[self.frame]].concat());
         self.check_result(result)
+    }
+
+    /// Puts in the frame what the instructions from the current one to `last` take from earlier ones.
+    pub(super) fn spill_operands(&mut self, last: InstId) {
+        let insts = &self.function.insts[self.inst.index()..=last.index()];
+        let is_made_here = |value| insts.iter().any(|inst| inst.result == Some(value));
+        insts.iter().flat_map(Inst::values).filter(|value| !is_made_here(*value)).for_each(|value| self.spill(value));
     }
 
     pub(super) fn fill_exits(&mut self) {
@@ -110,6 +116,11 @@ impl Translator<'_, '_> {
         let at = self.builder.append_block_param(resume, I64);
         for (inst, block) in std::mem::take(&mut self.exits.deoptimisations) {
             self.enter(block);
+            // What was known already has needed no guard.
+            if self.builder.is_unreachable() {
+                self.builder.ins().trap(cranelift_codegen::ir::TrapCode::unwrap_user(1));
+                continue;
+            }
             self.analysis.live_before(inst).iter().for_each(|value| self.spill(value));
             let inst = self.int(inst.0.into());
             self.builder.ins().jump(resume, &[inst.into()]);

@@ -124,6 +124,10 @@ impl Translator<'_, '_> {
                 self.guess(|this, miss| this.vector_set(vector, index, value, miss))
             }
             (Intrinsic::StringLength, &[string]) => self.guess(|this, miss| this.string_length(string, miss)),
+            (Intrinsic::IsEmpty(wanted), &[string]) => self.or_in_full(|this, miss| {
+                let text = this.string_text(string, miss);
+                this.is_empty(text, wanted)
+            }),
             (Intrinsic::StringRef, &[string, index]) => self.guess(|this, miss| this.string_ref(string, index, miss)),
             (Intrinsic::StringEqual, &[left, right]) => self.guess(|this, miss| {
                 let [left, right] = [left, right].map(|operand| this.string_text(operand, miss));

@@ -5,26 +5,24 @@
 
 use super::*;
 use crate::access::Place;
-use monk_ir::BuiltinId;
-use monk_runtime::builtin::Translation;
 use paths::Checked;
 use text::Text;
 use values::Form;
 
 /// An operand of a built-in.
 #[derive(Clone, Copy)]
-enum Argument<'c, 'a> {
+pub(super) enum Argument<'c, 'a> {
     Path(&'c Checked<'a>),
     Other(Operand),
 }
 
 impl<'c> Argument<'c, '_> {
     /// The node that it names, if it is all of one.
-    fn whole_node(self) -> Option<Place<'c>> {
+    pub(super) fn whole_node(self) -> Option<Place<'c>> {
         if let Argument::Path(path @ Checked { range: None, .. }) = self { path.place() } else { None }
     }
 
-    fn may_be_text(self) -> bool {
+    pub(super) fn may_be_text(self) -> bool {
         !matches!(self, Argument::Path(Checked { event: None, .. }))
     }
 }
@@ -52,9 +50,12 @@ impl<'a> Translator<'a, '_> {
             path.map_or(Argument::Other(*operand), |path| Argument::Path(path))
         };
         let arguments: Vec<Argument> = user.operands.iter().map(argument).collect();
+        if let Some(held) = self.transfer(last, id, &arguments) {
+            return Some((last, Some(held)));
+        }
         let held = self.with_detour(last, |this, slow| {
             let inline = user.intrinsic().and_then(|intrinsic| this.path_intrinsic(intrinsic, &arguments, slow));
-            inline.or_else(|| this.translated_write(id, &arguments, slow)).unwrap_or_else(|| {
+            inline.unwrap_or_else(|| {
                 let values = arguments.iter().zip(&user.operands).enumerate();
                 let values = values.map(|(position, (argument, operand))| match *argument {
                     Argument::Path(_) if signature.reads_as_text(position) && argument.may_be_text() => {
@@ -74,46 +75,12 @@ impl<'a> Translator<'a, '_> {
         Some((last, Some(held)))
     }
 
-    /// A built-in that writes what its constant arguments make of some text. It emits nothing when it gives `None`.
-    fn translated_write(&mut self, id: BuiltinId, arguments: &[Argument<'_, 'a>], slow: Block) -> Option<Held> {
-        let (prepare, [source, target, rest @ ..]) = (self.vm.builtin(id).prepare?, arguments) else { return None };
-        let place = self.plain_target(*target).filter(|_| source.may_be_text())?;
-        let constant =
-            |argument: &Argument| if let Argument::Other(operand) = argument { self.constant(*operand) } else { None };
-        let translation =
-            Rc::new(Translation::new(prepare(self.vm, &rest.iter().map(constant).collect::<Option<Vec<_>>>()?)?));
-        let (text, address) = (self.text_of(*source, slow), self.address(Rc::as_ptr(&translation)));
-        self.native.keep(translation);
-        let result = self.call_runtime(text::translate as _, &[address, text.start, text.length]);
-        let has_declined = self.is(result, native::FAILED);
-        self.leave_if(has_declined, slow);
-        let [start, length] = [Translation::START, Translation::LENGTH].map(|offset| self.load(address, offset as i32));
-        self.access.append(self.builder, place, start, length, slow);
-        Some(Held(Form::Tagged, result))
-    }
-
-    /// The node that `target` names, if writing to it is a plain append. A strict run checks each text for delimiters.
-    fn plain_target<'c>(&self, target: Argument<'c, '_>) -> Option<Place<'c>> {
-        target.whole_node().filter(|_| !self.vm.is_strict())
-    }
-
     /// It emits nothing when it gives `None`.
     fn path_intrinsic(&mut self, intrinsic: Intrinsic, arguments: &[Argument<'_, 'a>], slow: Block) -> Option<Held> {
-        let is_blank = |format: &Argument| match format {
-            Argument::Other(format) => matches!(self.string_literal(*format), Some(b"" | b" " | b"%s")),
-            Argument::Path(_) => false,
-        };
         if !arguments.iter().all(|argument| argument.may_be_text()) {
             return None;
         }
         Some(match (intrinsic, arguments) {
-            (Intrinsic::Copy | Intrinsic::CopyStrip, [source, target, format @ ..]) if format.iter().all(is_blank) => {
-                let place = self.plain_target(*target)?;
-                let text = self.text_of(*source, slow);
-                let text = if intrinsic == Intrinsic::CopyStrip { self.trim_end(text) } else { text };
-                self.access.append(self.builder, place, text.start, text.length, slow);
-                self.unspecified()
-            }
             (Intrinsic::Get, [path]) => {
                 let text = self.text_of(*path, slow);
                 Held(Form::Tagged, self.new_string(text))
@@ -121,6 +88,10 @@ impl<'a> Translator<'a, '_> {
             (Intrinsic::StringLength, [path]) => {
                 let text = self.text_of(*path, slow);
                 self.fixnum(text.length)
+            }
+            (Intrinsic::IsEmpty(wanted), [path]) => {
+                let text = self.text_of(*path, slow);
+                self.is_empty(text, wanted)
             }
             (Intrinsic::StringEqual, [left, right]) => {
                 let [left, right] = [left, right].map(|argument| self.text_of(*argument, slow));
@@ -137,17 +108,23 @@ impl<'a> Translator<'a, '_> {
         })
     }
 
-    fn text_of(&mut self, argument: Argument<'_, 'a>, slow: Block) -> Text<'a> {
+    pub(super) fn text_of(&mut self, argument: Argument<'_, 'a>, slow: Block) -> Text<'a> {
         let path = match argument {
             Argument::Path(path) => path,
             Argument::Other(operand) => return self.string_text(operand, slow),
         };
-        let (mut start, mut length) = self.access.read(self.builder, path.place().expect("it may be text"), slow);
-        if let Some((from, most)) = path.range {
-            let skipped = self.builder.ins().umin(from, length);
-            let rest = self.builder.ins().isub(length, skipped);
-            (start, length) = (self.builder.ins().iadd(start, skipped), self.builder.ins().umin(rest, most));
+        let (start, length) = self.access.read(self.builder, path.place().expect("it may be text"), slow);
+        self.within_range(Text { start, length, literal: None }, path.range)
+    }
+
+    pub(super) fn within_range(&mut self, text: Text<'a>, range: Option<(Value, Value)>) -> Text<'a> {
+        let Some((from, most)) = range else { return text };
+        let skipped = self.builder.ins().umin(from, text.length);
+        let rest = self.builder.ins().isub(text.length, skipped);
+        Text {
+            start: self.builder.ins().iadd(text.start, skipped),
+            length: self.builder.ins().umin(rest, most),
+            literal: None,
         }
-        Text { start, length, literal: None }
     }
 }

@@ -8,7 +8,6 @@ use super::*;
 use crate::memory::call_c;
 use cranelift_codegen::ir::types::I8X16;
 use monk_event::layout::SHORT;
-use monk_runtime::builtin::Translation;
 use monk_syntax::strip_end;
 use values::Form;
 
@@ -46,6 +45,12 @@ impl<'a> Translator<'a, '_> {
         self.fixnum(text.length)
     }
 
+    /// Whether it is `wanted` that `text` is empty.
+    pub(super) fn is_empty(&mut self, text: Text, wanted: bool) -> Held {
+        let condition = if wanted { IntCC::Equal } else { IntCC::NotEqual };
+        Held(Form::Flag, self.builder.ins().icmp_imm_u(condition, text.length, 0))
+    }
+
     pub(super) fn string_ref(&mut self, string: Operand, index: Operand, miss: Block) -> Held {
         let text = self.string_text(string, miss);
         let index = self.require_index(index, text.length, miss);
@@ -54,7 +59,7 @@ impl<'a> Translator<'a, '_> {
         Held(Form::Tagged, self.builder.ins().bor_imm_u(shifted, i64::from(tag::CHAR)))
     }
 
-    fn byte_at(&mut self, text: Text, index: Value) -> Value {
+    pub(super) fn byte_at(&mut self, text: Text, index: Value) -> Value {
         let address = self.builder.ins().iadd(text.start, index);
         self.builder.ins().uload8(I64, TRUSTED, address, 0)
     }
@@ -170,18 +175,6 @@ unsafe extern "C" fn same_bytes(left: *const u8, right: *const u8, length: usize
 unsafe extern "C" fn trimmed_length(start: *const u8, length: usize) -> usize {
     // SAFETY: the code above passes a text.
     strip_end(unsafe { std::slice::from_raw_parts(start, length) }).len()
-}
-
-pub(super) unsafe extern "C" fn translate(
-    vm: &mut Vm,
-    translation: &Translation,
-    start: *const u8,
-    length: usize,
-) -> u64 {
-    // SAFETY: the caller passes a text, which at least a word of readable bytes follows.
-    let (source, first_word) =
-        unsafe { (std::slice::from_raw_parts(start, length), start.cast::<u64>().read_unaligned()) };
-    translation.run(vm, source, first_word).map_or(native::FAILED, Monk::bits)
 }
 
 unsafe extern "C" fn copy_to_string(vm: &mut Vm, start: *const u8, length: usize) -> Monk {

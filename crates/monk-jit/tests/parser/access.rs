@@ -6,6 +6,7 @@ use std::rc::Rc;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
 use fastrand::Rng;
+use monk_event::layout::Purpose;
 use monk_event::{Event, Key, PADDING, ParserTiers, Plan, Route, Step};
 use monk_jit::access::{Index, PathAccess, Place};
 use monk_jit::memory::{CodeMemory, c_signature};
@@ -49,7 +50,7 @@ pub fn random_route(rng: &mut Rng, plan: &Rc<Plan>) -> Route {
 fn compile(memory: &CodeMemory, rng: &mut Rng, operation: Operation, route: Route) -> Compiled {
     let indexed = route.hops().iter().filter(|hop| hop.indexed);
     let constants: Vec<_> = indexed.map(|_| rng.bool().then(|| rng.u32(..2))).collect();
-    let mut access = PathAccess::default();
+    let mut access = PathAccess::new(rng.u8(..4) == 0);
     let code = memory.compile(
         || Subject::stub("access"),
         c_signature(&[I64; 4], &[I64]),
@@ -76,7 +77,8 @@ fn compile(memory: &CodeMemory, rng: &mut Rng, operation: Operation, route: Rout
                 }
                 Operation::Append => {
                     let source = builder.ins().load(I64, flags, text, 0);
-                    access.append(builder, place, source, length, slow);
+                    let trip = access.trip(place, Purpose::Write);
+                    access.append(builder, place, &trip, (source, length), None, slow);
                     length
                 }
             };

@@ -70,6 +70,11 @@ impl Translation {
         Some(memo.get().result)
     }
 
+    /// The text of the last run that gave a result. It is good until the next.
+    pub fn text(&self) -> *const [u8] {
+        std::ptr::slice_from_raw_parts(self.start.get(), self.length.get())
+    }
+
     #[inline(never)]
     fn work_out(&self, vm: &Vm, source: &[u8], memo: Option<(u64, &Cell<Memo>)>) -> Option<Value> {
         if self.file_changes.replace(vm.file_changes.get()) != vm.file_changes.get() {

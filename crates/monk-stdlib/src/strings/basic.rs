@@ -98,6 +98,7 @@ pub mod table {
     #[builtin(
         name = "string-empty?",
         alias = "empty-string?",
+        inline = IsEmpty(true),
         example(r#"(map string-empty? '("" " "))"#, gives = "(#t #f)")
     )]
     fn is_empty(text: &[u8]) -> bool {
@@ -105,7 +106,7 @@ pub mod table {
     }
 
     /// Whether `text` has any bytes.
-    #[builtin(name = "not-empty-string?", example(r#"(map not-empty-string? '("" " "))"#, gives = "(#f #t)"))]
+    #[builtin(name = "not-empty-string?", inline = IsEmpty(false), example(r#"(map not-empty-string? '("" " "))"#, gives = "(#f #t)"))]
     fn is_not_empty(text: &[u8]) -> bool {
         !text.is_empty()
     }
