@@ -63,8 +63,8 @@ pub struct Delimiters {
     pub(crate) ends: Rc<[Source]>,
     /// A power of two long, so that an index needs no check.
     separators: [Option<Separators>; MAX_LEVELS.next_power_of_two()],
-    /// The same where there is no escape, in a form that is quick to read.
-    unescaped: [[u8; 4]; MAX_LEVELS.next_power_of_two()],
+    /// The same in a form that is quick to read: how many there are, and their bytes.
+    packed: [[u8; 4]; MAX_LEVELS.next_power_of_two()],
     pub(crate) scanner: Scanner,
     /// Its place among the variants that the plan remembers. Parsers are compiled only for those.
     pub(crate) variant: Cell<Option<usize>>,
@@ -91,7 +91,7 @@ impl Delimiters {
             doubled: unresolved.doubled,
             ends: unresolved.ends.clone(),
             separators: [None; _],
-            unescaped: [[0; 4]; _],
+            packed: [[0; 4]; _],
             scanner: Scanner::fastest(),
             variant: Cell::new(None),
             located: unresolved.located.iter().map(read).collect::<Result<_>>()?,
@@ -113,9 +113,9 @@ impl Delimiters {
             _ => None,
         });
         this.separators.iter_mut().zip(separators).for_each(|(own, found)| *own = found);
-        this.unescaped = this.separators.map(|separators| match separators {
-            Some(Separators { field, array, escape: None }) => [1, field, array.is_some().into(), array.unwrap_or(0)],
-            _ => [0; 4],
+        this.packed = this.separators.map(|separators| {
+            let Some(Separators { field, array, escape }) = separators else { return [0; 4] };
+            array.or(escape).map_or([1, field, 0, 0], |first| [3, field, first, escape.unwrap_or(first)])
         });
         let mut beginning_with = [0; 256];
         for (bit, delimiter) in this.members(!0) {
@@ -154,11 +154,11 @@ impl Delimiters {
         self.separators[level % self.separators.len()]
     }
 
-    /// As [`Self::separators`], if there is no escape.
+    /// The field separator of [`Self::separators`], and any bytes that make more of a field than text.
     #[inline(always)]
-    pub(crate) fn unescaped_separators(&self, level: usize) -> Option<Separators> {
-        let [is_known, field, has_array, array] = self.unescaped[level % self.unescaped.len()];
-        (is_known != 0).then_some(Separators { field, array: (has_array != 0).then_some(array), escape: None })
+    pub(crate) fn plain_separators(&self, level: usize) -> Option<(u8, Option<[u8; 2]>)> {
+        let [count, field, first, second] = self.packed[level % self.packed.len()];
+        (count != 0).then_some((field, (count > 1).then_some([first, second])))
     }
 
     /// What `source` is in this event, which is nothing if the event declares none.

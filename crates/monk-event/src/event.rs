@@ -5,6 +5,7 @@
 //!
 //! Invariant: only parsing and writing text move the buffer. Splitting a node never does.
 
+mod arrays;
 mod assemble;
 pub mod duplicate;
 mod edit;

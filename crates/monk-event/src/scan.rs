@@ -261,15 +261,15 @@ mod x86 {
     impl Avx2 {
         pub fn detect() -> Option<Self> {
             let has_bits = is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
-            (has_bits && is_x86_feature_detected!("avx2")).then_some(Self(()))
+            (has_bits && is_x86_feature_detected!("popcnt") && is_x86_feature_detected!("avx2")).then_some(Self(()))
         }
 
-        #[target_feature(enable = "avx2,bmi1,bmi2")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
         pub fn run<J: Job>(self, job: J) -> J::Output {
             job.run(self)
         }
 
-        #[target_feature(enable = "avx2,bmi1,bmi2")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
         pub(super) unsafe extern "C" fn enter<R: Routine>(
             subject: &mut R::Subject,
             detail: &R::Detail,
@@ -285,12 +285,12 @@ mod x86 {
             Avx2::detect().filter(|_| is_x86_feature_detected!("avx512bw")).map(|_| Self(()))
         }
 
-        #[target_feature(enable = "avx512bw,bmi1,bmi2")]
+        #[target_feature(enable = "avx512bw,bmi1,bmi2,popcnt")]
         pub fn run<J: Job>(self, job: J) -> J::Output {
             job.run(self)
         }
 
-        #[target_feature(enable = "avx512bw,bmi1,bmi2")]
+        #[target_feature(enable = "avx512bw,bmi1,bmi2,popcnt")]
         pub(super) unsafe extern "C" fn enter<R: Routine>(
             subject: &mut R::Subject,
             detail: &R::Detail,

@@ -144,6 +144,11 @@ impl Shape {
         }
     }
 
+    /// Whether it stands so high that its text is often long, as a segment's is.
+    pub fn is_record(&self) -> bool {
+        self.capacity().is_none() && self.body.as_ref().is_some_and(|body| body.level <= 1)
+    }
+
     /// Whether its children are cut from its text by position, when it is first entered.
     pub fn goes_by_position(&self) -> bool {
         self.positions().is_some()

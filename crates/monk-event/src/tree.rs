@@ -349,12 +349,21 @@ impl Tree {
     /// Moves the further repetitions of `slot` to a block that has room for `index`.
     #[inline(never)]
     pub fn make_room_for(&mut self, slot: At, index: usize) -> Result<At> {
+        const FIRST: usize = 8;
         let old = self[slot].more;
-        let capacity = self.header_of_repetitions(old).capacity;
-        let grown = index.saturating_add(1).max(2 * capacity).max(8);
-        let more = if old == At::NONE { self.allocate(grown)? } else { self.relocate(old, capacity, grown)? };
-        (self[more].children, self[slot].more) = (At(grown as u32), more);
+        let (more, capacity) = match old == At::NONE && index < FIRST {
+            true => (self.allocate(FIRST)?, FIRST),
+            false => self.grow_repetitions(old, index)?,
+        };
+        (self[more].children, self[slot].more) = (At(capacity as u32), more);
         Ok(more)
+    }
+
+    #[inline(never)]
+    fn grow_repetitions(&mut self, old: At, index: usize) -> Result<(At, usize)> {
+        let capacity = self.header_of_repetitions(old).capacity;
+        let grown = index.saturating_add(1).max(2 * capacity);
+        Ok((self.relocate(old, capacity, grown)?, grown))
     }
 
     /// Replaces one repetition, leaving the others.

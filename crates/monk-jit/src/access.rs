@@ -184,7 +184,7 @@ impl PathAccess {
         answer
     }
 
-    /// Makes the text at `source` that of an absent node, if it is short and `doubt` is 0. It may lie in any
+    /// Makes the text at `source` that of an absent node, if it is short or a record, and `doubt` is 0. It may lie in any
     /// event, this one included, and [`layout::SHORT`] readable bytes must follow it. The nodes above may be built
     /// even on the way to `slow`.
     pub fn append(
@@ -206,10 +206,13 @@ impl PathAccess {
         let end = builder.ins().iadd(used, length);
 
         // One test for all, since each block costs time to compile.
-        let most = place.route.last().shape.capacity().map_or(i64::MAX, i64::from).min(layout::SHORT as i64);
-        let (spare, most) = (builder.ins().isub(room, end), builder.ins().iconst(I64, most));
-        let slack = builder.ins().isub(most, length);
-        let least = builder.ins().bor(spare, slack);
+        let (shape, mut least) = (&place.route.last().shape, builder.ins().isub(room, end));
+        if !shape.is_record() {
+            let most = shape.capacity().map_or(i64::MAX, i64::from).min(layout::SHORT as i64);
+            let most = builder.ins().iconst(I64, most);
+            let slack = builder.ins().isub(most, length);
+            least = builder.ins().bor(least, slack);
+        }
         let is_short_of_room = builder.ins().ushr_imm_u(least, 63);
         let is_present_or_lost = builder.ins().load(I32, TRUSTED, node, layout::START);
         let has_absent_cursor = builder.ins().load(I32, TRUSTED, place.event, layout::HAS_ABSENT_CURSOR);
@@ -221,11 +224,10 @@ impl PathAccess {
 
         let text = builder.ins().load(I64, TRUSTED, place.event, layout::TEXT);
         let target = builder.ins().iadd(text, used);
-        let offsets = (0..layout::SHORT as i32).step_by(I8X16.bytes() as usize);
-        let lanes: Vec<_> =
-            offsets.map(|offset| (builder.ins().load(I8X16, UNALIGNED, source, offset), offset)).collect();
-        for (lane, offset) in lanes {
-            builder.ins().store(UNALIGNED, lane, target, offset);
+        if shape.is_record() {
+            copy_blocks(builder, source, target, length)
+        } else {
+            copy_block(builder, source, target)
         }
         builder.ins().store(TRUSTED, end, place.event, layout::TEXT_USED);
         builder.ins().istore32(TRUSTED, used, node, layout::START);
@@ -269,6 +271,30 @@ impl PathAccess {
         }
         address
     }
+}
+
+/// Copies [`layout::SHORT`] bytes.
+fn copy_block(builder: &mut FunctionBuilder, source: Value, target: Value) {
+    let offsets = (0..layout::SHORT as i32).step_by(I8X16.bytes() as usize);
+    let lanes: Vec<_> = offsets.map(|offset| (builder.ins().load(I8X16, UNALIGNED, source, offset), offset)).collect();
+    for (lane, offset) in lanes {
+        builder.ins().store(UNALIGNED, lane, target, offset);
+    }
+}
+
+/// Copies `length` bytes, and up to a block more.
+fn copy_blocks(builder: &mut FunctionBuilder, source: Value, target: Value, length: Value) {
+    let (round, done, zero) = (builder.create_block(), builder.create_block(), builder.ins().iconst(I64, 0));
+    let offset = builder.append_block_param(round, I64);
+    builder.ins().jump(round, &[zero.into()]);
+    builder.switch_to_block(round);
+    let [from, to] = [source, target].map(|start| builder.ins().iadd(start, offset));
+    copy_block(builder, from, to);
+    let next = builder.ins().iadd_imm_u(offset, layout::SHORT as i64);
+    let goes_on = builder.ins().icmp(IntCC::UnsignedLessThan, next, length);
+    builder.ins().brif(goes_on, round, &[next.into()], done, &[]);
+    builder.seal_block(round);
+    enter(builder, done);
 }
 
 /// A node's start and length as one word, and a value that is not 0 if they are not what it reads as.

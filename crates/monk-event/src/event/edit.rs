@@ -106,7 +106,9 @@ impl Event {
             return Ok(());
         }
         let (slot, index) = self.make_slot(route, indices)?;
-        self.tree.cursors.lose_all();
+        if self.tree[slot].children.is_block() || self.tree[slot].more != At::NONE {
+            self.tree.cursors.lose_all();
+        }
         if !route.last().indexed || self.tree[slot].more == At::NONE {
             self.tree[slot] = Node::default();
             return Ok(());

@@ -7,22 +7,22 @@
 #![allow(unsafe_code)]
 
 use super::Event;
-use super::split::count_repetitions;
+use super::arrays::Arrays;
 use crate::arena::Arena;
+use crate::cursors::{LOST_LENGTH, lost};
 use crate::delimiters::Separators;
-use crate::error::Result;
-use crate::scan::{Blocks, Entry, Job, Kernel, Routine, Scanner};
+use crate::scan::{BLOCK, Blocks, Entry, Job, Kernel, Routine, Scanner};
 use crate::shape::{Positions, Shape};
-use crate::tree::{At, Node, Origin, Tree};
+use crate::tree::{At, Node, Origin};
 
 /// Up to this length, room for a field at every byte is cheaper than counting the fields first.
 const UNCOUNTED: u32 = 512;
 
 impl Event {
     /// Gives the text node at `at` its children. `None` if it takes a program to tell which piece is which,
-    /// and for any error, which the program meets again.
+    /// and for any error, which the program meets again. With `may_stop`, the block may be partial.
     #[inline]
-    pub(super) fn split_by_position(&mut self, shape: &Shape, at: At) -> Option<At> {
+    pub(super) fn split_by_position(&mut self, shape: &Shape, at: At, may_stop: bool) -> Option<At> {
         let (positions, node) = (shape.positions()?, self.tree[at]);
         let separators = self.delimiters.as_ref()?.separators(positions.level)?;
         let most = match node.length {
@@ -31,8 +31,14 @@ impl Event {
         };
         self.tree.reserve(room_for(most, positions)).ok()?;
         let (nodes, text) = (&mut self.tree.nodes, &self.text.items[..]);
-        let fields =
-            self.scanner.run(Split { nodes, text, node, separators, width: positions.width.get(), may_stop: false });
+        let fields = self.scanner.run(Split {
+            nodes,
+            text,
+            node,
+            separators,
+            width: positions.width.get(),
+            may_stop: may_stop && positions.may_stop,
+        });
         self.finish_split(shape, at, fields)
     }
 
@@ -45,7 +51,7 @@ impl Event {
     }
 
     /// Checks the number of fields, splits arrays, and links the block to the node at `at`.
-    #[inline(never)]
+    #[inline(always)]
     fn finish_split(&mut self, shape: &Shape, at: At, Fields { mut block, count, has_array }: Fields) -> Option<At> {
         let positions = shape.positions().filter(|positions| positions.counts.contains(&(count as usize)))?;
         let (tree, text, count) = (&mut self.tree, &self.text.items[..], count as usize);
@@ -134,6 +140,7 @@ pub fn quick_enter() -> Enter {
     Scanner::fastest().entry::<QuickEnter>()
 }
 
+/// Does the usual case, in which one block of bytes has all the fields that are wanted, with no loop but theirs.
 struct QuickEnter;
 
 impl Routine for QuickEnter {
@@ -143,75 +150,76 @@ impl Routine for QuickEnter {
     #[inline(always)]
     unsafe fn run(kernel: impl Kernel, event: &mut Event, shape: &Shape, slot: usize) -> usize {
         // SAFETY: the caller gives the address of a node.
-        let node = unsafe { *(slot as *const Node) };
-        let nodes = &mut event.tree.nodes;
-        if let Node { length: 1..=UNCOUNTED, children: At::NONE, .. } = node
-            && let Some(positions) = shape.known_positions()
-            && let Some(delimiters) = &event.delimiters
-            && let Some(separators) = delimiters.unescaped_separators(positions.level)
-            && room_for(node.length as usize, positions) <= nodes.room - nodes.used
+        let node = unsafe { &mut *(slot as *mut Node) };
+        let (Node { start, length, children, .. }, nodes) = (*node, &mut event.tree.nodes);
+        let (1..LOST_LENGTH, At::NONE, Some(positions), Some(delimiters)) =
+            (length, children, shape.known_positions(), &event.delimiters)
+        else {
+            return enter_otherwise(event, shape, slot);
+        };
+        let (Some((field, others)), width) = (delimiters.plain_separators(positions.level), positions.width.get())
+        else {
+            return enter_otherwise(event, shape, slot);
+        };
+        // SAFETY: a node that has text lies in the event's, which is padded by a block.
+        let bytes = unsafe { &*event.text.base.add(start as usize).cast::<[u8; BLOCK]>() };
+        let live = if (length as usize) < BLOCK { (1 << length) - 1 } else { u64::MAX };
+        if others.is_some_and(|others| (kernel.places(bytes, others[0]) | kernel.places(bytes, others[1])) & live != 0)
+            || room_for(BLOCK, positions) > nodes.room - nodes.used
         {
-            let (text, width) = (&event.text.items[..], positions.width.get());
-            let fields = Split { nodes, text, node, separators, width, may_stop: positions.may_stop }.run(kernel);
-            if !fields.has_array && fields.count >= positions.least_plain {
-                // SAFETY: the nodes that stand in have no text, so this is the event's own, and none has moved.
-                unsafe { (*(slot as *mut Node)).children = fields.block };
-                return event.tree.address_of(fields.block);
-            }
-            return finish_entering(event, shape, slot, fields);
+            return enter_otherwise(event, shape, slot);
         }
-        event.enter(shape, slot, 0)
+        let mut ends = kernel.places(bytes, field) & live;
+        let (count, origin) = match ends.count_ones() as usize {
+            separators if separators >= width && positions.may_stop && width > 0 => (width, Origin::Partial),
+            _ if length as usize > BLOCK => return enter_otherwise(event, shape, slot),
+            separators => (separators + 1, Origin::Position),
+        };
+        // SAFETY: there is room for the header and for a field at each byte.
+        let (header, slots) = unsafe {
+            let header = nodes.base.add(nodes.used);
+            (&mut *header, std::slice::from_raw_parts_mut(header.add(1), count))
+        };
+        let (block, mut from) = (At::NONE.plus(nodes.used), 0);
+        (header.start, header.length) = (count.max(width) as u32, origin as u32);
+        nodes.used += 1 + count.max(width);
+        // The last field ends at the end of the text, which past a whole block is where no bit is found.
+        ends |= live.wrapping_add(1);
+        for slot in slots {
+            let end = ends.trailing_zeros();
+            (slot.start, slot.length, from) = (start + from, end - from, end + 1);
+            ends &= ends.wrapping_sub(1);
+        }
+        if (count as u32) < positions.least_plain {
+            return finish_entering(event, shape, slot, block, count as u32);
+        }
+        node.children = block;
+        std::ptr::from_mut(header).expose_provenance()
     }
 }
 
 #[inline(never)]
-fn finish_entering(event: &mut Event, shape: &Shape, slot: usize, fields: Fields) -> usize {
-    let Some(at) = event.tree.at_address(slot) else { return crate::cursors::lost() };
-    match event.finish_split(shape, at, fields) {
-        Some(block) => event.tree.address_of(block),
-        None => event.enter(shape, event.tree.address_of(at), 0),
+extern "C" fn enter_otherwise(event: &mut Event, shape: &Shape, slot: usize) -> usize {
+    let is_unsplit = |at: &At| matches!(event.tree[*at], Node { length: 1..LOST_LENGTH, children: At::NONE, .. });
+    match event.tree.at_address(slot).filter(is_unsplit) {
+        Some(at) => event.entered(shape, at, |event| event.split_by_position(shape, at, true)),
+        None => event.enter(shape, slot, 0),
     }
 }
 
-/// Splits those of the `count` fields in `block` that are arrays into their repetitions.
-struct Arrays<'a> {
-    tree: &'a mut Tree,
-    text: &'a [u8],
-    separators: Separators,
-    positions: &'a Positions,
-    block: At,
-    count: usize,
+#[inline(never)]
+extern "C" fn finish_entering(event: &mut Event, shape: &Shape, slot: usize, block: At, count: u32) -> usize {
+    let Some(at) = event.tree.at_address(slot) else { return lost() };
+    event.entered(shape, at, |event| event.finish_split(shape, at, Fields { block, count, has_array: false }))
 }
 
-impl Job for Arrays<'_> {
-    type Output = Result<()>;
-
+impl Event {
+    /// The address of the children of the node at `at`, from `split` if that gives them.
     #[inline(always)]
-    fn run(self, kernel: impl Kernel) -> Result<()> {
-        let Self { tree, text, separators, positions, block, count } = self;
-        let Some(delimiter) = separators.array else { return Ok(()) };
-        let whole = tree[block.slot(0)].span().start..tree[block.slot(count - 1)].span().end;
-        let mut blocks = Blocks::new(text, whole, separators.escape);
-        // The field that is being split, the repetitions that it has so far, and where it ends.
-        let (mut number, mut stored, mut end) = (0, 0, tree[block.slot(0)].span().end);
-        while let Some(bytes) = blocks.next(kernel) {
-            for place in bytes.find(kernel, delimiter) {
-                while end <= place {
-                    if stored > 0 {
-                        count_repetitions(tree, positions.body.child(number), block.slot(number));
-                    }
-                    (number, stored) = (number + 1, 0);
-                    end = tree[block.slot(number)].span().end;
-                }
-                if positions.body.child(number).is_array() {
-                    let last = tree.stored(block.slot(number), stored);
-                    tree[last].length = place as u32 - tree[last].start;
-                    stored += 1;
-                    tree.add_text(block.slot(number), stored, place + 1..end)?;
-                }
-            }
+    fn entered(&mut self, shape: &Shape, at: At, split: impl FnOnce(&mut Self) -> Option<At>) -> usize {
+        match split(self) {
+            Some(block) => self.tree.address_of(block),
+            None => self.enter(shape, self.tree.address_of(at), 0),
         }
-        count_repetitions(tree, positions.body.child(number), block.slot(number));
-        Ok(())
     }
 }

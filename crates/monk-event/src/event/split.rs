@@ -22,7 +22,7 @@ impl Event {
         let node = self.tree[at];
         let block = if node.length == 0 && shape.accepts_empty() && !shape.is_set() {
             self.tree.new_block(shape.usual_width(), Origin::Position)?
-        } else if let Some(block) = self.split_by_position(shape, at) {
+        } else if let Some(block) = self.split_by_position(shape, at, false) {
             block
         } else if body.streamed {
             self.split_streamed(shape, body, at)?

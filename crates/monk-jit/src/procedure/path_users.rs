@@ -63,8 +63,11 @@ impl<'a> Translator<'a, '_> {
                         this.new_string(text)
                     }
                     Argument::Path(path) => {
-                        this.access.forget(path.event);
-                        if this.known_path(*operand).is_some() { this.tagged(*operand) } else { this.new_path(path) }
+                        if this.known_path(*operand).is_some() {
+                            this.tagged(*operand)
+                        } else {
+                            this.new_path(path)
+                        }
                     }
                     Argument::Other(operand) => this.tagged(operand),
                 });

@@ -140,7 +140,7 @@ impl<'a> Translator<'a, '_> {
         let is_padded = matches!(source, Argument::Path(path) if path.range.is_some() || path.place().is_some_and(|place| place.route.last().shape.capacity().is_some()));
         match change {
             Change::None => {}
-            Change::Strip if text.literal.is_none() && !is_padded => {
+            Change::Strip if text.literal.is_none() && !is_padded && !target.route.last().shape.is_record() => {
                 let may_need_it = self.may_end_in_space(text);
                 doubt = Some(doubt.map_or(may_need_it, |doubt| self.builder.ins().bor(doubt, may_need_it)));
             }

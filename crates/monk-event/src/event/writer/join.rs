@@ -9,7 +9,7 @@
 use std::ptr::NonNull;
 
 use crate::arena::{Arena, SHORT};
-use crate::delimiters::{Delimiters, Separators};
+use crate::delimiters::Delimiters;
 use crate::fence::Ending;
 use crate::shape::{LEAD_BYTES, Positions, Shape};
 use crate::tree::{At, Block, Node, Origin, Tree};
@@ -128,10 +128,13 @@ impl<'a> Join<'a> {
             (header, slots) = self.block(only.is_built().then_some(only.children)?);
         }
         // Only a block that was filled by position is sure to have no markers.
-        let separators = self.delimiters.separators(positions.level).filter(|_| header.origin == Origin::Position);
-        let Some(Separators { field: separator, .. }) = separators else { return self.pieces(shape, block, at) };
-        let length = slots.iter().rposition(|slot| slot.start | slot.more.0 != 0).unwrap_or(0) + 1;
-        let slots = slots.get(..length.max(positions.written))?;
+        let separators =
+            self.delimiters.plain_separators(positions.level).filter(|_| header.origin == Origin::Position);
+        let Some((separator, _)) = separators else { return self.pieces(shape, block, at) };
+        if !slots.last()?.is_present() || positions.written == usize::MAX {
+            let length = slots.iter().rposition(|slot| slot.start | slot.more.0 != 0).unwrap_or(0) + 1;
+            slots = slots.get(..length.max(positions.written))?;
+        }
 
         // An absent node is an empty field, unless a default stands in for it.
         if !slots[0].is_present() {
