@@ -23,7 +23,7 @@ use monk_event::Route;
 use monk_event::layout::{self, Purpose, Walk};
 use std::rc::Rc;
 
-use crate::blocks::{cold_block, enter, leave_coldly_if, leave_if};
+use crate::blocks::{any, cold_block, enter, leave_coldly_if, leave_if, leave_if_any};
 use crate::memory::call_c;
 use cursors::Cursors;
 pub use cursors::Entrances;
@@ -105,26 +105,31 @@ impl PathAccess {
     /// The address and the `i64` length of a node's text. [`monk_event::PADDING`] readable bytes follow it.
     pub fn read(&mut self, builder: &mut FunctionBuilder, place: Place, slow: Block) -> (Value, Value) {
         let span = self.ask(builder, place, helpers::span, slow, |builder, slot, unusual| {
-            let (span, doubt) = span_and_doubt(builder, place, slot);
-            leave_if(builder, doubt, unusual);
+            let (node, doubt) = node_and_doubt(builder, place, slot);
+            doubt.into_iter().for_each(|doubt| leave_if(builder, doubt, unusual));
+            let span = builder.ins().load(I64, UNALIGNED, node, layout::START);
+            let is_built_or_lost = builder.ins().icmp_imm_s(IntCC::SignedLessThan, span, 0);
+            leave_if(builder, is_built_or_lost, unusual);
             span
         });
-        start_and_length(builder, place, span)
+        let start = builder.ins().ireduce(I32, span);
+        let start = builder.ins().uextend(I64, start);
+        (place.text_at(builder, start), builder.ins().ushr_imm_u(span, 32))
     }
 
-    /// As [`Self::read`], but with a value that is not 0 where the text must be read in another way. The
-    /// address is in the event's text even then.
+    /// As [`Self::read`], but with no test. The text is right if its length is below 2 GiB, and any `i32` that comes
+    /// with it is 0. Its address is in the event's text even if not.
     pub fn peek(
         &mut self,
         builder: &mut FunctionBuilder,
         place: Place,
         trip: &Trip,
         slow: Block,
-    ) -> (Value, Value, Value) {
+    ) -> (Value, Value, Option<Value>) {
         let slot = self.cursors.walk(builder, place, trip, slow);
-        let (span, doubt) = span_and_doubt(builder, place, slot);
-        let (start, length) = start_and_length(builder, place, span);
-        (start, length, doubt)
+        let (node, doubt) = node_and_doubt(builder, place, slot);
+        let start = field(builder, node, layout::START);
+        (place.text_at(builder, start), field(builder, node, layout::LENGTH), doubt)
     }
 
     /// The repetitions of a node, as an `i64`.
@@ -193,37 +198,40 @@ impl PathAccess {
         place: Place,
         trip: &Trip,
         (source, length): (Value, Value),
-        mut doubt: Option<Value>,
+        doubt: Option<Value>,
         slow: Block,
     ) {
-        if let Some(doubt) = doubt.take_if(|_| !trip.is_direct(place)) {
-            leave_if(builder, doubt, slow);
+        let shape = &place.route.last().shape;
+        let is_long = match shape.capacity().filter(|most| (*most as usize) < layout::SHORT) {
+            Some(most) => {
+                let is_long = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, i64::from(most));
+                builder.ins().uextend(I32, is_long)
+            }
+            None => {
+                let excess =
+                    builder.ins().ushr_imm_u(length, if shape.is_record() { 31 } else { layout::SHORT.ilog2().into() });
+                builder.ins().ireduce(I32, excess)
+            }
+        };
+        // One test for all where no node is built before it, since each block costs time to compile.
+        let mut doubts: Vec<Value> = doubt.into_iter().chain([is_long]).collect();
+        if !trip.is_direct(place) {
+            leave_if_any(builder, std::mem::take(&mut doubts), slow);
         }
         let slot = self.cursors.walk(builder, place, trip, slow);
         let node = place.repetition(builder, slot, place.last_index(), lost_slot);
         let [used, room] =
             [layout::TEXT_USED, layout::TEXT_ROOM].map(|at| builder.ins().load(I64, TRUSTED, place.event, at));
         let end = builder.ins().iadd(used, length);
+        let spare = builder.ins().isub(room, end);
+        let is_full = builder.ins().ushr_imm_u(spare, 63);
+        doubts.push(builder.ins().ireduce(I32, is_full));
+        // The node is present or lost, or a cursor takes it for absent.
+        doubts.push(builder.ins().load(I32, TRUSTED, node, layout::START));
+        doubts.push(builder.ins().load(I32, TRUSTED, place.event, layout::HAS_ABSENT_CURSOR));
+        leave_if_any(builder, doubts, slow);
 
-        // One test for all, since each block costs time to compile.
-        let (shape, mut least) = (&place.route.last().shape, builder.ins().isub(room, end));
-        if !shape.is_record() {
-            let most = shape.capacity().map_or(i64::MAX, i64::from).min(layout::SHORT as i64);
-            let most = builder.ins().iconst(I64, most);
-            let slack = builder.ins().isub(most, length);
-            least = builder.ins().bor(least, slack);
-        }
-        let is_short_of_room = builder.ins().ushr_imm_u(least, 63);
-        let is_present_or_lost = builder.ins().load(I32, TRUSTED, node, layout::START);
-        let has_absent_cursor = builder.ins().load(I32, TRUSTED, place.event, layout::HAS_ABSENT_CURSOR);
-        let is_taken = builder.ins().bor(is_present_or_lost, has_absent_cursor);
-        let is_taken = builder.ins().uextend(I64, is_taken);
-        let is_unusual =
-            doubt.into_iter().chain([is_taken]).fold(is_short_of_room, |all, one| builder.ins().bor(all, one));
-        leave_if(builder, is_unusual, slow);
-
-        let text = builder.ins().load(I64, TRUSTED, place.event, layout::TEXT);
-        let target = builder.ins().iadd(text, used);
+        let target = place.text_at(builder, used);
         if shape.is_record() {
             copy_blocks(builder, source, target, length)
         } else {
@@ -297,27 +305,20 @@ fn copy_blocks(builder: &mut FunctionBuilder, source: Value, target: Value, leng
     enter(builder, done);
 }
 
-/// A node's start and length as one word, and a value that is not 0 if they are not what it reads as.
-fn span_and_doubt(builder: &mut FunctionBuilder, place: Place, slot: Value) -> (Value, Value) {
+/// The repetition that `place` names, and an `i32` that is not 0 if it does not read as its text.
+fn node_and_doubt(builder: &mut FunctionBuilder, place: Place, slot: Value) -> (Value, Option<Value>) {
     let node = place.repetition(builder, slot, place.last_index(), |builder| place.base(builder));
-    let span = builder.ins().load(I64, UNALIGNED, node, layout::START);
-    let mut doubts = vec![builder.ins().ushr_imm_u(span, 63)];
+    let mut doubts = Vec::new();
     if place.last_index() != Index::Constant(0) {
         let is_lost = is_lost(builder, slot);
-        doubts.push(builder.ins().uextend(I64, is_lost));
+        doubts.push(builder.ins().uextend(I32, is_lost));
     }
-    // Several repetitions, or one with its terminator, must first be written out, as must a node that is built.
+    // Several repetitions, or one with its terminator, must first be written out.
     if place.route.reads_all_repetitions() {
-        doubts.push(field(builder, node, layout::MORE));
-        doubts.extend(place.route.last().terminated.then(|| field(builder, node, layout::START)));
+        let offsets = [layout::MORE].into_iter().chain(place.route.last().terminated.then_some(layout::START));
+        doubts.extend(offsets.map(|offset| builder.ins().load(I32, TRUSTED, node, offset)));
     }
-    (span, doubts.into_iter().reduce(|all, one| builder.ins().bor(all, one)).expect("there is one"))
-}
-
-fn start_and_length(builder: &mut FunctionBuilder, place: Place, span: Value) -> (Value, Value) {
-    let (start, text) = (builder.ins().ireduce(I32, span), builder.ins().load(I64, TRUSTED, place.event, layout::TEXT));
-    let start = builder.ins().uextend(I64, start);
-    (builder.ins().iadd(text, start), builder.ins().ushr_imm_u(span, 32))
+    (node, any(builder, doubts))
 }
 
 fn is_lost(builder: &mut FunctionBuilder, slot: Value) -> Value {
@@ -331,6 +332,11 @@ fn leave_if_lost(builder: &mut FunctionBuilder, slot: Value, target: Block) {
 }
 
 impl Place<'_> {
+    fn text_at(&self, builder: &mut FunctionBuilder, offset: Value) -> Value {
+        let text = builder.ins().load(I64, TRUSTED, self.event, layout::TEXT);
+        builder.ins().iadd(text, offset)
+    }
+
     /// Its event, and then its indices.
     pub fn words(&self, builder: &mut FunctionBuilder) -> Vec<Value> {
         [self.event].into_iter().chain(self.indices.iter().map(|index| index.value(builder))).collect()

@@ -27,3 +27,12 @@ pub fn leave_coldly_if(builder: &mut FunctionBuilder, condition: Value, target: 
     builder.ins().brif(condition, target, &[], next, &[]);
     enter(builder, next);
 }
+
+/// A value that is not 0 if one of `values`, which have one type, is not.
+pub fn any(builder: &mut FunctionBuilder, values: impl IntoIterator<Item = Value>) -> Option<Value> {
+    values.into_iter().reduce(|all, one| builder.ins().bor(all, one))
+}
+
+pub fn leave_if_any(builder: &mut FunctionBuilder, values: impl IntoIterator<Item = Value>, target: Block) {
+    any(builder, values).into_iter().for_each(|any| leave_if(builder, any, target));
+}
