@@ -8,6 +8,7 @@
 mod cut;
 mod diagnosis;
 mod first_leaf;
+mod glance;
 mod input;
 mod machine;
 mod scope;
@@ -47,6 +48,7 @@ impl Trail {
 pub(crate) struct Scratch {
     pub pieces: Pieces,
     pub trail: Trail,
+    verdicts: Vec<cut::Verdict>,
 }
 
 /// All the working memory of an event's matches.
@@ -136,25 +138,33 @@ impl<'a> Matcher<'a> {
 
 /// Runs `program` on `input`: as `code` if there is some and it does not give up, and otherwise in the interpreter.
 #[inline(always)]
-fn run<'a>(
+fn run<'a, 'p>(
     input: &mut impl Input<'a>,
-    program: &Program,
-    code: Option<&dyn CompiledParser>,
+    program: &'p Program,
+    code: Option<&'p dyn CompiledParser>,
     ground: Ground,
     trail: &mut Trail,
 ) -> bool {
-    let verdict = code.and_then(|code| {
+    let verdict = code.and_then(|mut code| {
         loop {
             let (text, patience) = (input.matcher().text, input.patience());
             match code.run(&mut Attempt { text, ground, patience, trail: &mut trail.entries, input }) {
                 Outcome::Matched(length) => {
                     trail.length = length;
-                    return Some(true);
+                    return Some((true, true));
                 }
-                Outcome::Mismatch => return Some(false),
+                Outcome::Mismatch => return Some((false, true)),
                 Outcome::GaveUp => {
                     program.handed_over.update(|count| count + 1);
                     return None;
+                }
+                Outcome::Unreached => {
+                    let fits = interpret(input, program, trail);
+                    let Matcher { tiers, delimiters, .. } = *input.matcher();
+                    match tiers.extend(program, delimiters) {
+                        Some(larger) => code = larger,
+                        None => return Some((fits, false)),
+                    }
                 }
                 Outcome::TrailFull => {
                     let room = 2 * trail.entries.len() + ground.pieces() + 16;
@@ -163,11 +173,14 @@ fn run<'a>(
             }
         }
     });
-    let fits = verdict.unwrap_or_else(|| {
-        let fits = Machine::new(input, program, trail, Rigour::Strict).run();
-        input.matcher().tiers.tally(program, fits.then(|| trail.entries()));
-        fits
-    });
-    input.matcher().ran_compiled = verdict.is_some();
+    let (fits, ran_compiled) = verdict.unwrap_or_else(|| (interpret(input, program, trail), false));
+    input.matcher().ran_compiled = ran_compiled;
+    fits
+}
+
+#[inline(never)]
+fn interpret<'a>(input: &mut impl Input<'a>, program: &Program, trail: &mut Trail) -> bool {
+    let fits = Machine::new(input, program, trail, Rigour::Strict).run();
+    input.matcher().tiers.tally(program, fits.then(|| trail.entries()));
     fits
 }

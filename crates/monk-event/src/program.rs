@@ -11,6 +11,9 @@
 //! A streamed program has no pieces: its cursor is a [`Cursor`] on the bytes, and each child says where it
 //! ends. One that ends with its own children may have several ends, which are tried in turn.
 
+mod clues;
+mod switch;
+
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -18,9 +21,14 @@ use crate::definition::UNBOUNDED;
 use crate::shape::{Body, Shape};
 use crate::tag::Test;
 use crate::tiers::Heat;
+pub(crate) use clues::Places;
+pub(crate) use switch::Keys;
+pub use switch::Switch;
 
-/// Compiling a larger program would take longer than is acceptable in the middle of a feed.
+/// Compiling more states would take longer than is acceptable in the middle of a feed.
 pub const MAX_STATES: usize = 4000;
+/// A larger program would take too much memory, so its node is streamed.
+pub(crate) const MAX_CUT_STATES: usize = 64_000;
 
 pub struct Program {
     pub states: Vec<State>,
@@ -46,6 +54,7 @@ pub(crate) struct Target {
     pub is_array: bool,
 }
 
+#[derive(Default)]
 pub struct State {
     /// `None` for state 0.
     pub shape: Option<Rc<Shape>>,
@@ -64,6 +73,13 @@ pub struct State {
     /// Whether it may end in more than one place.
     pub varies: bool,
     pub group: Option<Group>,
+    /// The switch that it is an alternative of.
+    pub switch: Option<Rc<Switch>>,
+    /// The last of the optional nodes that follow it. When it gives a piece back, none of them need try that piece:
+    /// what would then follow has failed already, when they took nothing.
+    pub last_heir: Option<usize>,
+    /// Whether the interpreter has opened it, or picked it by its switch.
+    pub is_reached: Cell<bool>,
 }
 
 /// A place in streamed bytes, and what came before it.
@@ -137,6 +153,10 @@ pub struct Group {
     pub any_order: bool,
     /// The least and most different members that may be present.
     pub variety: (u32, u32),
+    /// Whether any member takes gaps.
+    pub has_gaps: bool,
+    /// Whether any member has a minimum.
+    pub has_minimum: bool,
 }
 
 impl Group {
@@ -195,18 +215,7 @@ impl Entry {
 impl Program {
     /// The program for the first `children` of `body`.
     pub(crate) fn new(body: &Body, children: usize) -> Self {
-        let whole = State {
-            shape: None,
-            slot: 0,
-            parent: 0,
-            next: None,
-            min: 1,
-            max: 1,
-            takes_gap: false,
-            unordered: false,
-            varies: false,
-            group: None,
-        };
+        let whole = State { min: 1, max: 1, ..State::default() };
         let Body { streamed, level, exact, .. } = *body;
         let (targets, heat, taken_back, handed_over) = Default::default();
         let mut program =
@@ -224,8 +233,7 @@ impl Program {
     }
 
     fn add_members(&mut self, parent: usize, body: &Body, children: usize) {
-        let first = (children > 0).then_some(self.states.len());
-        self.states[parent].group = Some(Group { first, any_order: body.any_order, variety: body.variety });
+        let (first, mut members) = ((children > 0).then_some(self.states.len()), Vec::new());
         for (slot, shape) in body.children[..children].iter().enumerate() {
             let state = self.states.len();
             let (min, max) = if shape.is_array() { (shape.min.min(1), 1) } else { (shape.min, shape.max) };
@@ -241,13 +249,44 @@ impl Program {
                 takes_gap: shape.min == 0 && shape.tagged && is_piece,
                 unordered: body.any_order,
                 varies: set.is_none() && !body.any_order && boundary.extent.follows_children(),
-                group: None,
+                ..State::default()
             });
+            members.push(state);
             if let Some(set) = set {
                 self.add_members(state, set, set.children.len());
             }
             self.states[state].next = (slot + 1 < children).then_some(self.states.len());
         }
+        let any = |test: fn(&State) -> bool| members.iter().any(|&member| test(&self.states[member]));
+        let (has_gaps, has_minimum) = (any(|state| state.takes_gap), any(|state| state.min > 0));
+        let group = Group { first, any_order: body.any_order, variety: body.variety, has_gaps, has_minimum };
+        self.states[parent].group = Some(group);
+        if !self.streamed {
+            self.add_switches(group);
+            if !group.any_order && !group.bounds_variety() {
+                self.add_heirs(&members);
+            }
+        }
+    }
+
+    fn add_heirs(&mut self, members: &[usize]) {
+        let mut last_heir = None;
+        for &member in members.iter().rev() {
+            let state = &mut self.states[member];
+            state.last_heir = last_heir;
+            // An empty piece is a gap to a first repetition, but data to a second.
+            let is_heir = state.min == 0 && state.group.is_none() && !(state.takes_gap && state.max > 1);
+            last_heir = last_heir.or(Some(member)).filter(|_| is_heir);
+        }
+    }
+
+    /// The members, each inside the last, with which a round of `state` must begin.
+    pub fn leaders(&self, state: usize) -> impl Iterator<Item = &Shape> {
+        let leader = |state: &&State| {
+            let first = state.group.filter(|group| !group.any_order)?.first?;
+            Some(&self.states[first]).filter(|first| first.min > 0)
+        };
+        std::iter::successors(Some(&self.states[state]), leader).skip(1).filter_map(|state| state.shape.as_deref())
     }
 
     /// The states that are members of `group`.

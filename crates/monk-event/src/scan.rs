@@ -171,6 +171,11 @@ impl Iterator for Places {
         self.bits &= self.bits - 1;
         Some(self.start + bit as usize)
     }
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        self.bits.count_ones() as usize
+    }
 }
 
 struct EachByte<'a, F> {

@@ -72,6 +72,8 @@ pub(crate) struct Facts {
     pub leading_tests: Vec<Test>,
     /// Whether data that passes the leading tests can still fail to fit.
     pub can_fail: bool,
+    /// The fewest pieces that such data needs, if nothing else can fail it.
+    pub least_pieces: Option<usize>,
     /// With at least this many pieces, piece `n` is child `n`.
     pub positional_from: Option<usize>,
     /// Whether its only child is a plain set that matches whenever its parent does.
@@ -337,6 +339,20 @@ impl Body {
         Some(end)
     }
 
+    /// How many pieces the required children take, if any will do. The optional ones give way to them.
+    fn least_pieces(&self) -> Option<usize> {
+        let pieces_of = |(slot, child): (usize, &Rc<Shape>)| {
+            let is_tested = |tests: &[Test]| tests.is_empty() || slot == 0;
+            match child.set() {
+                _ if child.can_be_nothing() => Some(0),
+                _ if child.min > 1 || !is_tested(&child.tests) => None,
+                Some(set) => set.facts.least_pieces.filter(|&least| least > 0 && is_tested(&set.facts.leading_tests)),
+                None => child.tests_suffice().then_some(1),
+            }
+        };
+        self.children.iter().enumerate().try_fold(0usize, |sum, child| sum.checked_add(pieces_of(child)?))
+    }
+
     fn may_overlap(&self) -> bool {
         let mut reached = Some(0u32).filter(|_| !self.any_order);
         self.children.iter().any(|child| {
@@ -387,6 +403,7 @@ impl Body {
             leading_tests,
             places_from,
             can_fail: !self.children.is_empty() && (strict || needed > satisfied),
+            least_pieces: self.least_pieces().filter(|_| !checks_all && self.ending == Ending::Separator),
             positional_from: positional.then_some(if first_optional < needed { needed } else { 0 }),
             has_offsets: self.children.iter().any(|child| child.boundary.offset.is_some()),
             may_overlap: self.may_overlap(),

@@ -5,18 +5,21 @@
 
 mod heat;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use crate::delimiters::Delimiters;
 use crate::matcher::Questions;
 use crate::program::{Cursor, Entry, Program};
-use heat::Tallied;
+use heat::{Edition, Tallied};
 pub use heat::{Heat, Tally};
 
 /// How many different sets of delimiters one plan compiles parsers for.
 pub(crate) const VARIANTS: usize = 8;
+
+/// How many editions of a parser follow each other without a wait, if the threshold is 0.
+const PROMPT_EDITIONS: u32 = 8;
 
 /// Turns match programs into native code.
 pub trait ParserCompiler {
@@ -83,6 +86,16 @@ impl<'a> Attempt<'a> {
         self.input.take(state, at, count, alternative)
     }
 
+    /// Whether the piece at `at` fits `state`, which is no array, given that it passes its tests.
+    pub fn fits_inside(&mut self, state: usize, at: u32) -> bool {
+        self.input.fits_inside(state, at)
+    }
+
+    /// The first state of a switch, from `state` on, that is worth trying at `at`.
+    pub fn choose(&mut self, state: usize, at: u32) -> Option<usize> {
+        self.input.choose(state, at)
+    }
+
     /// The cursor after an empty piece of `state`, if there is one at `at`.
     pub fn gap(&mut self, state: usize, at: u32) -> Option<u32> {
         self.input.gap(state, at)
@@ -103,6 +116,8 @@ pub enum Outcome {
     TrailFull,
     /// Backtracking goes on too long for a parser that does not remember its failures.
     GaveUp,
+    /// The data leads to a part of a large program that was left out, because none had before.
+    Unreached,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -180,27 +195,44 @@ impl ParserTiers {
 
     /// Counts a run of `program`, and gives its code if it is hot.
     pub(crate) fn code<'p>(&self, program: &'p Program, delimiters: &Delimiters) -> Option<&'p dyn CompiledParser> {
-        let compiler = self.compiler.as_ref()?;
+        self.compiler.as_ref()?;
         let variant = program.heat.variants.get(delimiters.variant.get()?)?;
-        if let Some(code) = variant.code.get() {
-            return code.as_deref();
+        if let Some(first) = variant.code.get() {
+            return Some(&*first.as_ref()?.latest().code);
         }
         if variant.runs.get() < self.threshold && !program.heat.is_preheated() {
             variant.runs.update(|runs| runs + 1);
             return None;
         }
-        let compile = || {
-            let began = Instant::now();
-            let code = compiler.compile(program, delimiters);
-            self.record(|stats| {
-                stats.compiled_parsers += u64::from(code.is_some());
-                stats.compile_time += began.elapsed();
-            });
-            match self.is_recording.get() {
-                true => Some(Box::new(Tallied(code?, program.tally().clone())) as _),
-                false => code,
-            }
+        Some(&*variant.code.get_or_init(|| self.compile(program, delimiters, 0)).as_ref()?.code)
+    }
+
+    /// Counts a run that the code of `program` left to the interpreter, and gives larger code if that is now due.
+    #[cold]
+    pub(crate) fn extend<'p>(&self, program: &'p Program, delimiters: &Delimiters) -> Option<&'p dyn CompiledParser> {
+        let edition = program.heat.variants.get(delimiters.variant.get()?)?.code.get()?.as_ref()?.latest();
+        edition.misses.update(|misses| misses + 1);
+        // Each edition waits twice as long as the last, so that a feed of many kinds is not compiled for each.
+        let factor = 2u64.saturating_pow(edition.number);
+        if edition.misses.get() <= factor.saturating_mul(self.threshold.into()).max(factor >> PROMPT_EDITIONS) {
+            return None;
+        }
+        let next = edition.next.get_or_init(|| self.compile(program, delimiters, edition.number + 1).map(Box::new));
+        Some(&*next.as_ref()?.code)
+    }
+
+    #[cold]
+    fn compile(&self, program: &Program, delimiters: &Delimiters, number: u32) -> Option<Edition> {
+        let began = Instant::now();
+        let code = self.compiler.as_ref()?.compile(program, delimiters);
+        self.record(|stats| {
+            stats.compiled_parsers += u64::from(code.is_some());
+            stats.compile_time += began.elapsed();
+        });
+        let code = match self.is_recording.get() {
+            true => Box::new(Tallied(code?, program.tally().clone())),
+            false => code?,
         };
-        variant.code.get_or_init(compile).as_deref()
+        Some(Edition { code, number, misses: Cell::new(0), next: OnceCell::new() })
     }
 }

@@ -22,13 +22,15 @@ use monk_runtime::native::Cost;
 use monk_runtime::profiler::Phase;
 
 use crate::memory::{CodeMemory, c_signature};
+use layout::Layout;
 
 /// What compiled code returns in place of a trail's length.
 const MISMATCH: i64 = -1;
 const TRAIL_FULL: i64 = -2;
 const GAVE_UP: i64 = -3;
+const UNREACHED: i64 = -4;
 
-/// What a helper returns in place of a cursor.
+/// What a helper returns in place of a cursor or a state.
 const NO_CURSOR: i64 = -1;
 
 /// The compiler to give to [`monk_event::ParserTiers`].
@@ -45,7 +47,8 @@ impl ParserJit {
 impl ParserCompiler for ParserJit {
     fn compile(&self, program: &Program, delimiters: &Delimiters) -> Option<Box<dyn CompiledParser>> {
         let phase = self.memory.profiler().map(|profiler| profiler.enter(Phase::Compile));
-        let (journal, began, size) = (self.memory.journal(), Instant::now(), program.states.len());
+        let (journal, began, layout) = (self.memory.journal(), Instant::now(), Layout::new(program, delimiters));
+        let (size, is_partial) = (layout.size, layout.size < program.states.len());
         let subject = || journal.parser(program);
         if size > MAX_STATES {
             journal.log("refused", || format!("{}: {size} states, over {MAX_STATES}", subject().label));
@@ -55,7 +58,7 @@ impl ParserCompiler for ParserJit {
             journal.dump(Stage::Ir, &subject(), || listing::listing(program));
         }
         let emit = |builder: &mut FunctionBuilder, frame: &[Value]| {
-            machine::emit(builder, program, delimiters, frame[0], phase.is_some())
+            machine::emit(builder, program, delimiters, &layout, frame[0], phase.is_some())
         };
         let compiled = self.memory.compile(subject, c_signature(&[I64], &[I64]), emit).map_err(String::from);
         let compiled =
@@ -63,12 +66,14 @@ impl ParserCompiler for ParserJit {
         let cost = Cost { bytes: compiled.bytes, time: began.elapsed() };
         journal.log("compiled", || {
             let occasion = match program.heat.runs() {
+                _ if program.heat.was_compiled() && is_partial => "for other data".to_owned(),
                 _ if program.heat.was_compiled() => "for other delimiters".to_owned(),
                 _ if program.heat.is_preheated() => "by the profile".to_owned(),
                 0 => "at its first run".to_owned(),
                 runs => format!("after {runs} runs"),
             };
-            format!("{}: {occasion}; {size} states, {cost}", subject().label)
+            let of_all = if is_partial { format!(" of {}", program.states.len()) } else { String::new() };
+            format!("{}: {occasion}; {size}{of_all} states, {cost}", subject().label)
         });
         // SAFETY: the code was built with the signature of `Code`, and the parser keeps it mapped.
         let code = unsafe { std::mem::transmute::<*const u8, Code>(compiled.address) };
@@ -126,6 +131,7 @@ impl CompiledParser for NativeParser {
             MISMATCH => Outcome::Mismatch,
             TRAIL_FULL => Outcome::TrailFull,
             GAVE_UP => Outcome::GaveUp,
+            UNREACHED => Outcome::Unreached,
             length => Outcome::Matched(length as usize),
         }
     }
@@ -134,6 +140,14 @@ impl CompiledParser for NativeParser {
 /// Called for the inside of a node, which has a program of its own, for tags with operators, and to find delimiters.
 extern "C" fn take(frame: &mut Frame, state: usize, at: u64, count: u64, alternative: u64) -> i64 {
     frame.attempt.take(state, at as u32, count as u32, alternative as u32).map_or(NO_CURSOR, i64::from)
+}
+
+extern "C" fn fits_inside(frame: &mut Frame, state: usize, at: u64) -> i64 {
+    frame.attempt.fits_inside(state, at as u32).into()
+}
+
+extern "C" fn choose(frame: &mut Frame, state: usize, at: u64) -> i64 {
+    frame.attempt.choose(state, at as u32).map_or(NO_CURSOR, |state| state as i64)
 }
 
 extern "C" fn gap(frame: &mut Frame, state: usize, at: u64) -> i64 {

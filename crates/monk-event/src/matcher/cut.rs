@@ -1,6 +1,7 @@
 //! Matches the children of a node whose content can be cut into pieces at one delimiter.
 
 use std::ops::Range;
+use std::ptr::NonNull;
 
 use super::diagnosis::Expected;
 use super::machine::{Machine, Rigour};
@@ -11,12 +12,16 @@ use crate::program::{Entry, Program};
 use crate::shape::{Body, Shape};
 use crate::tiers::Ground;
 
+/// The children that a piece was last checked against, and whether it fitted. Alternatives often share a template.
+pub(super) type Verdict = (Option<NonNull<Body>>, bool);
+
 /// The pieces of one node. A cursor is the number of a piece.
 struct Cut<'m, 'a> {
     matcher: &'m mut Matcher<'a>,
     program: &'m Program,
     pieces: &'m Pieces,
     filled: usize,
+    verdicts: &'m mut Vec<Verdict>,
     deeper: &'m mut [Scratch],
     /// Whether any piece fits any node.
     blind: bool,
@@ -25,8 +30,47 @@ struct Cut<'m, 'a> {
 impl Questions for Cut<'_, '_> {
     #[inline(always)]
     fn take(&mut self, state: usize, at: u32, _count: u32, _alternative: u32) -> Option<u32> {
-        let span = self.pieces.span(at as usize);
-        (self.blind || self.matcher.fits_state(self.program, state, span, self.deeper)).then_some(at + 1)
+        let (span, program) = (self.pieces.span(at as usize), self.program);
+        let fits = match program.states[state].shape.as_deref().filter(|_| !self.blind) {
+            None => true,
+            Some(shape) if self.matcher.diagnosis.is_some() || shape.is_array() => {
+                self.matcher.fits_state(program, state, span, self.deeper)
+            }
+            Some(shape) => {
+                self.matcher.passes_tests(shape, span) && (shape.tests_suffice() || self.fits_inside(state, at))
+            }
+        };
+        fits.then_some(at + 1)
+    }
+
+    #[inline(never)]
+    fn fits_inside(&mut self, state: usize, at: u32) -> bool {
+        let (piece, shape) = (at as usize, self.program.states[state].shape.as_deref().expect("it is a member"));
+        let span = self.pieces.span(piece);
+        let Some(body) = shape.body.as_deref().filter(|_| !(span.is_empty() && shape.accepts_empty())) else {
+            return true;
+        };
+        if let Some(fits) = self.matcher.fits_by_count(body, span.clone()) {
+            return fits;
+        }
+        if self.verdicts.is_empty() {
+            self.verdicts.resize(self.pieces.count(), Verdict::default());
+        }
+        let (verdict, key) = (&mut self.verdicts[piece], Some(NonNull::from(body)));
+        if verdict.0 != key {
+            *verdict = (key, self.matcher.match_content(body, body.check_program(), span, self.deeper));
+        }
+        verdict.1
+    }
+
+    fn choose(&mut self, from: usize, at: u32) -> Option<usize> {
+        let Program { states, level, .. } = self.program;
+        let switch = states[from].switch.as_deref().expect("only an alternative is chosen");
+        let span = self.has_room(at, 0).then(|| self.pieces.span(at as usize))?;
+        // A node may take an empty piece whatever its tags.
+        let is_node = |&state: &usize| state >= from && states[state].group.is_none();
+        let node = span.is_empty().then(|| switch.states.iter().copied().find(is_node)).flatten();
+        self.matcher.first_candidate(switch, from, (span, *level), self.deeper).into_iter().chain(node).min()
     }
 
     #[inline(always)]
@@ -102,22 +146,25 @@ impl Matcher<'_> {
         span: Range<usize>,
         scratch: &mut [Scratch],
     ) -> bool {
-        let (Scratch { pieces, trail }, deeper) = scratch.split_first_mut().expect("each level has scratch space");
+        let (Scratch { pieces, trail, verdicts }, deeper) =
+            scratch.split_first_mut().expect("each level has scratch space");
         self.delimiters.cut(self.text, span.clone(), body.level, pieces);
+        verdicts.clear();
         if body.ending == Ending::RequiredTerminator && pieces.last_is_unterminated() {
             self.note(span.end..span.end, || Expected::Terminator);
             return false;
         }
         let (code, filled) = (self.code(program), pieces.filled());
-        let mut cut = Cut { matcher: self, program, pieces, filled, deeper, blind: false };
+        let mut cut = Cut { matcher: self, program, pieces, filled, verdicts, deeper, blind: false };
         run(&mut cut, program, code, Ground::Pieces { starts: &pieces.starts, filled }, trail)
     }
 
     /// Shares out the pieces in `scratch[0]` as if every node were optional, which cannot fail.
     pub fn match_leniently(&mut self, body: &Body, scratch: &mut [Scratch]) {
-        let (Scratch { pieces, trail }, deeper) = scratch.split_first_mut().expect("each level has scratch space");
+        let (Scratch { pieces, trail, verdicts }, deeper) =
+            scratch.split_first_mut().expect("each level has scratch space");
         let (program, blind) = (body.split_program(), body.wrapped().unwrap_or(body).facts.positional_from.is_some());
-        let mut cut = Cut { matcher: self, program, pieces, filled: pieces.filled(), deeper, blind };
+        let mut cut = Cut { matcher: self, program, pieces, filled: pieces.filled(), verdicts, deeper, blind };
         Machine::new(&mut cut, program, trail, Rigour::Lenient).run();
     }
 
@@ -138,7 +185,10 @@ impl Matcher<'_> {
         }
         let body = shape.body.as_deref().filter(|body| body.facts.can_fail);
         self.passes_tests(shape, span.clone())
-            && body.is_none_or(|body| self.match_content(body, body.check_program(), span, deeper))
+            && body.is_none_or(|body| {
+                let by_count = self.fits_by_count(body, span.clone());
+                by_count.unwrap_or_else(|| self.match_content(body, body.check_program(), span, deeper))
+            })
     }
 
     pub(super) fn fits_array(

@@ -10,6 +10,14 @@ pub(crate) trait Questions {
     /// The cursor after one more repetition of `state`. Of a group, it only says whether a round may begin.
     /// `alternative` is 0, or counts the ends of a state that varies.
     fn take(&mut self, state: usize, at: u32, count: u32, alternative: u32) -> Option<u32>;
+    /// Whether the piece at `at`, which has passed the tests of `state`, fits it.
+    fn fits_inside(&mut self, state: usize, at: u32) -> bool {
+        self.take(state, at, 0, 0).is_some()
+    }
+    /// The first state of a switch, from `state` on, that is worth trying at `at`.
+    fn choose(&mut self, state: usize, _at: u32) -> Option<usize> {
+        Some(state)
+    }
     /// The cursor after an empty piece of `state`, if one is here.
     fn gap(&mut self, state: usize, at: u32) -> Option<u32>;
     /// Whether the children may stop here.

@@ -3,11 +3,13 @@
 //! Ordinary data is matched with little backtracking, so failures are remembered only once the
 //! machine has run out of patience. From then on no place is tried twice with the same counts.
 
+mod notes;
+
 use rustc_hash::FxHashSet;
 
 use super::diagnosis::Expected;
 use super::{Input, Trail};
-use crate::program::{Action, Entry, Group, Program};
+use crate::program::{Action, Entry, Group, Program, Switch};
 
 /// Bounded counts multiply the failures to remember. Past this many, matching is abandoned.
 const MAX_FAILURES: usize = 1 << 21;
@@ -52,6 +54,8 @@ pub(super) struct Machine<'m, I> {
     trail_length: &'m mut usize,
     registers: &'m mut [Registers],
     rigour: Rigour,
+    /// Whether it passes over what cannot fit. A diagnosis needs each failure, and lenience changes what fits.
+    takes_shortcuts: bool,
     at: u32,
     patience: i64,
     remembers: bool,
@@ -66,7 +70,20 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
         }
         trail.clear();
         let (at, patience, failures) = (input.start(), input.patience() as i64, FxHashSet::default());
-        Self { input, program, trail, trail_length, registers, rigour, at, patience, remembers: false, failures }
+        let takes_shortcuts = rigour == Rigour::Strict && input.matcher().diagnosis.is_none();
+        Self {
+            input,
+            program,
+            trail,
+            trail_length,
+            registers,
+            rigour,
+            takes_shortcuts,
+            at,
+            patience,
+            remembers: false,
+            failures,
+        }
     }
 
     pub fn run(mut self) -> bool {
@@ -80,7 +97,7 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
                     let state = &self.program.states[state];
                     self.begin(state.next, state.parent)
                 }
-                Goto::Pick(group) => self.group(group).first.map_or(Goto::Picked(group), Goto::Try),
+                Goto::Pick(group) => self.pick(self.group(group).first, group),
                 Goto::Picked(group) => self.picked(group),
                 Goto::Finish(group) => self.finish(group),
                 Goto::Fail => self.take_back(),
@@ -110,10 +127,35 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
         self.registers[state].count < self.program.states[state].min && self.rigour == Rigour::Strict
     }
 
+    #[inline(always)]
     fn begin(&mut self, member: Option<usize>, group: usize) -> Goto {
         let Some(member) = member else { return Goto::Finish(group) };
         self.registers[member].count = 0;
-        Goto::Try(member)
+        self.come_to(member)
+    }
+
+    #[inline(always)]
+    fn pick(&mut self, member: Option<usize>, group: usize) -> Goto {
+        member.map_or(Goto::Picked(group), |member| self.come_to(member))
+    }
+
+    #[inline(always)]
+    fn come_to(&mut self, member: usize) -> Goto {
+        match &self.program.states[member].switch {
+            Some(switch) if self.takes_shortcuts => self.choose(switch, member),
+            _ => Goto::Try(member),
+        }
+    }
+
+    #[inline(never)]
+    fn choose(&mut self, switch: &Switch, from: usize) -> Goto {
+        let Some(chosen) = self.input.choose(from, self.at) else { return Goto::Stop(switch.last()) };
+        let state = &self.program.states[chosen];
+        state.is_reached.set(true);
+        if !state.unordered {
+            self.registers[chosen].count = 0;
+        }
+        Goto::Try(chosen)
     }
 
     fn try_once(&mut self, index: usize) -> Goto {
@@ -150,22 +192,11 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
         self.repeat(index)
     }
 
-    #[cold]
-    fn take_optional(&mut self, index: usize, alternative: u32) -> Option<u32> {
-        let mut start = Some(self.input.found(self.at).start);
-        let mut swap = |input: &mut I| {
-            input.matcher().diagnosis.iter_mut().for_each(|it| std::mem::swap(&mut it.optional_at, &mut start))
-        };
-        swap(self.input);
-        let next = self.input.take(index, self.at, self.registers[index].count, alternative);
-        swap(self.input);
-        next
-    }
-
     fn open(&mut self, index: usize) -> Goto {
         self.registers[index].opened = self.trail.len() as u32;
         self.push(index, Action::Open, 0);
         let group = self.group(index);
+        self.program.states[index].is_reached.update(|is_reached| is_reached | self.takes_shortcuts);
         if !group.any_order {
             return self.begin(group.first, index);
         }
@@ -192,7 +223,7 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
     fn stop(&mut self, index: usize) -> Goto {
         let state = &self.program.states[index];
         if state.unordered {
-            state.next.map_or(Goto::Picked(state.parent), Goto::Try)
+            self.pick(state.next, state.parent)
         } else if self.is_short(index) {
             if self.input.is_spent(self.at) {
                 self.note_missing(index);
@@ -205,14 +236,16 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
 
     fn picked(&mut self, index: usize) -> Goto {
         let group = self.group(index);
-        for member in self.program.members(group).filter(|&member| self.program.states[member].takes_gap) {
+        let members_if = |is_any| self.program.members(Group { first: group.first.filter(|_| is_any), ..group });
+        let (gap_takers, mut needed) = (members_if(group.has_gaps), members_if(group.has_minimum));
+        for member in gap_takers.filter(|&member| self.program.states[member].takes_gap) {
             if let Some(next) = self.input.gap(member, self.at).filter(|&next| self.input.advances(self.at, next)) {
                 self.push(member, Action::Gap, 0);
                 self.at = next;
                 return Goto::Pick(index);
             }
         }
-        if let Some(member) = self.program.members(group).find(|&member| self.is_short(member)) {
+        if let Some(member) = needed.find(|&member| self.is_short(member)) {
             self.note_missing(member);
             return self.abandon(index);
         }
@@ -293,6 +326,13 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
             Action::Gap if state.unordered => Goto::Finish(state.parent),
             _ if state.unordered => self.give_back_member(index, entry),
             Action::Take if state.varies => self.take(index, entry.link + 1),
+            Action::Take
+                if let Some(last) = state.last_heir
+                    && self.takes_shortcuts
+                    && !self.is_short(index) =>
+            {
+                Goto::Next(last)
+            }
             Action::Take | Action::Gap => Goto::Stop(index),
             Action::Close => {
                 self.registers[index].opened = entry.link;
@@ -342,27 +382,5 @@ impl<'m, 'a, I: Input<'a>> Machine<'m, I> {
             }
         }
         situation
-    }
-
-    fn note_missing(&mut self, mut index: usize) {
-        if self.input.matcher().diagnosis.is_none() {
-            return;
-        }
-        let mut state = &self.program.states[index];
-        if state.min > 1 && self.registers[index].count > 0 {
-            return self.note(index, Expected::Repetitions(state.min));
-        }
-        let is_needed = |&member: &usize| self.program.states[member].min > 0;
-        while let Some(member) = state.group.and_then(|group| self.program.members(group).find(is_needed)) {
-            (index, state) = (member, &self.program.states[member]);
-        }
-        self.note(index, state.shape.as_deref().map_or(Expected::Piece, Expected::of));
-    }
-
-    fn note(&mut self, index: usize, expected: Expected) {
-        if self.input.matcher().diagnosis.is_some() {
-            let found = self.input.found(self.at);
-            self.input.matcher().within(self.program, index, |matcher| matcher.note(found, || expected));
-        }
     }
 }

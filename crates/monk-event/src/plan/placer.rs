@@ -17,7 +17,7 @@ use crate::delimiter_list::{DelimiterList, Level};
 use crate::delimiters::Unresolved;
 use crate::error::{EventError, Result, code};
 use crate::fence::{Fence, Source};
-use crate::program::MAX_STATES;
+use crate::program::MAX_CUT_STATES;
 use crate::shape::{Body, Shape};
 use crate::tag::Test;
 
@@ -264,8 +264,9 @@ impl<'a> Placer<'a> {
             body = Body { children, any_order: node.any_order, exact, variety, streamed, ..body };
         }
         let body = finished(body);
-        // A streamed body can leave a set to a program of its own, which is compiled only if data reaches it.
-        let is_too_large = body.facts.states > MAX_STATES && body.children.iter().any(|child| child.set().is_some());
+        // A streamed body can leave a set to a program of its own, which is built only if data reaches it.
+        let is_too_large =
+            body.facts.states > MAX_CUT_STATES && body.children.iter().any(|child| child.set().is_some());
         let body = match body.streamed || !is_too_large && body.children.iter().all(|c| self.can_cut(c, setting)) {
             true => Rc::new(body),
             false => self.body(node, setting, end_anchored, true)?.expect("it has children"),

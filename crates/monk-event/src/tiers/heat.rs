@@ -18,7 +18,25 @@ pub struct Heat {
 #[derive(Default)]
 pub(super) struct Variant {
     pub runs: Cell<u32>,
-    pub code: OnceCell<Option<Box<dyn CompiledParser>>>,
+    pub code: OnceCell<Option<Edition>>,
+}
+
+/// The code for as much of a program as data had reached when it was compiled.
+pub(super) struct Edition {
+    pub code: Box<dyn CompiledParser>,
+    /// How many came before it.
+    pub number: u32,
+    /// How often data has led beyond it.
+    pub misses: Cell<u64>,
+    /// `None` if the compiler refused a larger one.
+    pub next: OnceCell<Option<Box<Edition>>>,
+}
+
+impl Edition {
+    #[inline]
+    pub fn latest(&self) -> &Self {
+        std::iter::successors(Some(self), |edition| edition.next.get()?.as_deref()).last().unwrap_or(self)
+    }
 }
 
 /// Which alternatives have matched. It steers the layout of code, and never what the code decides.
@@ -72,7 +90,7 @@ impl CompiledParser for Tallied {
         match outcome {
             Outcome::Matched(length) => self.1.note(Some(&attempt.trail[..length])),
             Outcome::Mismatch => self.1.note(None),
-            Outcome::TrailFull | Outcome::GaveUp => {}
+            Outcome::TrailFull | Outcome::GaveUp | Outcome::Unreached => {}
         }
         outcome
     }

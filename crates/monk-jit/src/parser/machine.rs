@@ -5,25 +5,22 @@
 //!
 //! The cursor and the top of the trail are in registers; counts are in the stack frame.
 
+mod choices;
 mod parts;
 mod steps;
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC::{
-    Equal, SignedLessThanOrEqual, UnsignedGreaterThanOrEqual, UnsignedLessThan,
-};
-use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{
-    Block, InstBuilder, JumpTableData, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value,
-};
+use cranelift_codegen::ir::condcodes::IntCC::{Equal, UnsignedGreaterThanOrEqual, UnsignedLessThan};
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use monk_event::program::{Action, Entry, Program};
 use monk_event::{Delimiters, UNBOUNDED};
 use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
-use super::{Frame, GAVE_UP, MISMATCH};
+use super::{Frame, UNREACHED};
 
 const ENTRY: i64 = size_of::<Entry>() as i64;
 const AT: i32 = offset_of!(Entry, at) as i32;
@@ -33,6 +30,10 @@ const FLAGS: MemFlagsData = MemFlagsData::trusted();
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Label {
+    /// Have a switch pick an alternative, from this one on.
+    Choose(usize),
+    /// The part of that which all alternatives share. It has the last of them.
+    Dispatch(usize),
     Begin(usize),
     Try(usize),
     Stop(usize),
@@ -58,7 +59,7 @@ struct Emitter<'e, 'f> {
     builder: &'e mut FunctionBuilder<'f>,
     program: &'e Program,
     delimiters: &'e Delimiters,
-    layout: Layout,
+    layout: &'e Layout,
     /// Whether the code that is being emitted rarely runs.
     is_cold: bool,
     frame: Value,
@@ -66,6 +67,8 @@ struct Emitter<'e, 'f> {
     at: Variable,
     /// The address just past the last entry.
     top: Variable,
+    /// The argument of `Dispatch`.
+    from: Variable,
     blocks: FxHashMap<Label, Block>,
     pending: Vec<Label>,
     /// Whether it counts what is taken back.
@@ -76,14 +79,14 @@ pub(super) fn emit(
     builder: &mut FunctionBuilder,
     program: &Program,
     delimiters: &Delimiters,
+    layout: &Layout,
     frame: Value,
     is_profiled: bool,
 ) {
-    let size = 8 * program.states.len() as u32;
+    let size = 8 * layout.places.iter().flatten().count() as u32;
     let registers = builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 2));
-    let (at, top) = (builder.declare_var(I64), builder.declare_var(I64));
+    let [at, top, from] = [I64; 3].map(|kind| builder.declare_var(kind));
     let (blocks, pending) = Default::default();
-    let layout = Layout::new(program, delimiters);
     let mut this = Emitter {
         builder,
         program,
@@ -94,6 +97,7 @@ pub(super) fn emit(
         registers,
         at,
         top,
+        from,
         blocks,
         pending,
         is_profiled,
@@ -116,20 +120,22 @@ impl Emitter<'_, '_> {
     fn emit_label(&mut self, label: Label) {
         let states = &self.program.states;
         match label {
+            Label::Choose(state) => self.choose(state),
+            Label::Dispatch(last) => self.dispatch(last),
             Label::Begin(state) => {
                 self.reset(state);
                 self.try_once(state, states[state].max == 1);
             }
             Label::Try(state) => self.try_once(state, false),
             Label::Stop(state) if states[state].unordered => {
-                self.goto(self.layout.next[state].map_or(Label::Picked(states[state].parent), Label::Try));
+                self.goto(self.come_to(self.layout.next[state]).unwrap_or(Label::Picked(states[state].parent)));
             }
             Label::Stop(state) => {
                 self.goto_if_short(state, Label::Fail);
                 self.goto(Label::Next(state));
             }
             Label::Next(state) => {
-                self.goto(states[state].next.map_or(Label::Finish(states[state].parent), Label::Begin))
+                self.goto(self.come_to(states[state].next).unwrap_or(Label::Finish(states[state].parent)))
             }
             Label::Picked(group) => self.picked(group),
             Label::Abandon(group) => {
@@ -194,19 +200,22 @@ impl Emitter<'_, '_> {
     }
 
     fn open(&mut self, index: usize) {
+        if self.layout.is_left_out[index] {
+            return self.goto(Label::Return(UNREACHED));
+        }
         let (length, zero) = (self.trail_length(), self.constant(0));
         self.set(index, Register::Opened, length);
         self.push(index, Action::Open, zero);
         let group = self.group(index);
         if !group.any_order {
-            return self.goto(group.first.map_or(Label::Finish(index), Label::Begin));
+            return self.goto(self.come_to(group.first).unwrap_or(Label::Finish(index)));
         }
         self.program.members(group).for_each(|member| self.reset(member));
         self.goto(self.pick(index));
     }
 
     fn pick(&self, group: usize) -> Label {
-        self.layout.first[group].map_or(Label::Picked(group), Label::Try)
+        self.come_to(self.layout.first[group]).unwrap_or(Label::Picked(group))
     }
 
     fn repeat(&mut self, index: usize) {
@@ -272,83 +281,5 @@ impl Emitter<'_, '_> {
         }
         let length = self.trail_length();
         self.builder.ins().return_(&[length]);
-    }
-
-    fn fail(&mut self) {
-        let patience = self.argument(offset_of!(Frame, patience));
-        let mut left = patience;
-        if self.program.streamed {
-            let (at, start) = (self.builder.use_var(self.at), self.argument(offset_of!(Frame, start)));
-            let progress = self.builder.ins().isub(at, start);
-            left = self.builder.ins().iadd(patience, progress);
-        }
-        self.goto_if_imm(SignedLessThanOrEqual, left, 0, Label::Return(GAVE_UP));
-        let patience = self.builder.ins().iadd_imm_s(patience, -1);
-        self.builder.ins().store(FLAGS, patience, self.frame, offset_of!(Frame, patience) as i32);
-
-        let top = self.builder.use_var(self.top);
-        let entry = self.builder.ins().iadd_imm_s(top, -ENTRY);
-        self.builder.def_var(self.top, entry);
-        let code = self.builder.ins().load(I32, FLAGS, entry, offset_of!(Entry, code) as i32);
-        let mismatch = self.block(Label::Return(MISMATCH));
-        let mut targets = Vec::new();
-        for (index, state) in self.program.states.iter().enumerate() {
-            for action in Entry::ACTIONS {
-                let occurs = match action {
-                    Action::Take => state.group.is_none(),
-                    Action::Gap => state.takes_gap,
-                    Action::Open | Action::Close => state.group.is_some() && index != 0,
-                };
-                let target = if occurs { self.block(Label::Undo(index, action)) } else { mismatch };
-                targets.push(self.builder.func.dfg.block_call(target, &[]));
-            }
-        }
-        let default = self.builder.func.dfg.block_call(mismatch, &[]);
-        let table = self.builder.create_jump_table(JumpTableData::new(default, &targets));
-        self.builder.ins().br_table(code, table);
-    }
-
-    /// Takes back the entry that was just popped.
-    fn undo(&mut self, index: usize, action: Action) {
-        if index == 0 {
-            return self.goto(Label::Return(MISMATCH));
-        }
-        let state = &self.program.states[index];
-        if state.is_taken_back_with(action) {
-            self.count_taken_back(index, |this| this.constant(1));
-        }
-        let mut entry = self.builder.use_var(self.top);
-        let count = self.builder.ins().uload32(FLAGS, entry, COUNT);
-        self.set(index, Register::Count, count);
-        if matches!(action, Action::Take | Action::Close) {
-            self.change_variety(state.parent, count, -1);
-        }
-        if action == Action::Close {
-            let opened = self.builder.ins().uload32(FLAGS, entry, LINK);
-            self.set(index, Register::Opened, opened);
-            if !state.unordered {
-                return self.goto(Label::Fail);
-            }
-            entry = self.round(index);
-            self.builder.def_var(self.top, entry);
-        }
-        let at = self.builder.ins().uload32(FLAGS, entry, AT);
-        self.builder.def_var(self.at, at);
-        match action {
-            Action::Take if state.varies => {
-                let last = self.builder.ins().uload32(FLAGS, entry, LINK);
-                let alternative = self.builder.ins().iadd_imm_u(last, 1);
-                let next = self.ask(index, count, alternative);
-                self.push(index, Action::Take, alternative);
-                self.builder.def_var(self.at, next);
-                self.repeat(index);
-            }
-            _ if action == Action::Open || !state.unordered => self.goto(Label::Stop(index)),
-            Action::Gap => self.goto(Label::Finish(state.parent)),
-            _ => {
-                self.goto_if_short(index, Label::Abandon(state.parent));
-                self.finish_if_varied(state.parent);
-            }
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod layout;
+mod library;
 mod naive;
 mod random;
 mod streamed;
@@ -47,12 +48,15 @@ fn nodes(event: &mut Event) -> Vec<(Path, String)> {
     found
 }
 
-#[test]
-fn both_tiers_agree_with_a_naive_matcher() {
-    let (compiled, mut fitting, mut refused) = (tiers(ParserMode::Always), 0, 0);
-    for seed in seeds(250) {
+/// Gives how many messages fitted, how many did not, and on how many the naive matcher came to an end.
+fn assert_tiers_agree_with_naive(
+    seeds: std::ops::Range<u64>,
+    mut case: impl FnMut(&mut Rng) -> Case,
+) -> (u64, u64, u64) {
+    let (compiled, mut fitting, mut refused, mut judged) = (tiers(ParserMode::Always), 0, 0, 0);
+    for seed in seeds {
         let mut rng = Rng::with_seed(seed);
-        let case = Case::new(&mut rng);
+        let case = case(&mut rng);
         let mut hot = Event::new(case.plan.clone(), compiled.clone());
         let mut cold = Event::new(case.plan.clone(), ParserTiers::interpreted());
         for _ in 0..30 {
@@ -64,12 +68,19 @@ fn both_tiers_agree_with_a_naive_matcher() {
             assert_eq!(outcome.is_ok().then(|| nodes(&mut hot)), tree, "{context}");
             if let Some(expected) = naive::parse(&case, &message) {
                 assert_eq!(tree, expected, "{context}");
+                judged += 1;
             }
             *if outcome.is_ok() { &mut fitting } else { &mut refused } += 1;
         }
     }
+    assert!(compiled.stats().compiled_events > (fitting + refused) * 2 / 3);
+    (fitting, refused, judged)
+}
+
+#[test]
+fn both_tiers_agree_with_a_naive_matcher() {
+    let (fitting, refused, _) = assert_tiers_agree_with_naive(seeds(250), Case::new);
     assert!(fitting > 1000 && refused > 1000, "{fitting} fit and {refused} did not");
-    assert!(compiled.stats().compiled_events > 5000);
 }
 
 #[test]

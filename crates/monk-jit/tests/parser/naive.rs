@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use crate::Path;
-use crate::random::{Case, Form, LEVELS, Node};
+use crate::random::{Case, Form, LEVELS, MANY, Node};
 
 type Found = Vec<(Path, String)>;
 /// Matches the rest, from a piece on.
@@ -149,7 +149,7 @@ impl Run<'_> {
 
     /// The different children that are present, and the bounds on that.
     fn variety(group: &Node, counts: &[usize]) -> (usize, (usize, usize)) {
-        (counts.iter().filter(|&&count| count > 0).count(), group.variety.unwrap_or((0, 9)))
+        (counts.iter().filter(|&&count| count > 0).count(), group.variety.unwrap_or((0, MANY)))
     }
 
     fn any_order(&self, group: &Node, at: usize, counts: &[usize], path: &Path, then: Then) -> Option<Found> {

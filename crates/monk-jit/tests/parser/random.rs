@@ -11,7 +11,7 @@ pub const LEVELS: usize = 3;
 pub const MANY: usize = usize::MAX;
 
 /// Tags, each with the texts that it matches.
-const TAGS: [(&str, &[&str]); 5] =
+pub const TAGS: [(&str, &[&str]); 5] =
     [("A", &["A"]), ("B", &["B"]), ("AB", &["AB"]), (r"A\|C", &["A", "C"]), (r"\[BC\]", &["B", "C"])];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,9 +53,14 @@ pub fn plan(delimiters: &str, nodes: &str) -> Rc<Plan> {
     Plan::new(&definition, &DelimiterList::new(&datum(delimiters)).unwrap()).unwrap()
 }
 
+fn delimiter_list([outer, middle, inner]: [&str; LEVELS], terminated: bool, escapes: bool) -> String {
+    let options = [if terminated { "endofrec" } else { "" }, if escapes { r#"(EscD "?")"# } else { "" }].join(" ");
+    format!(r#"(("{outer}" {options}) ("{middle}") ("~" array) ("{inner}"))"#)
+}
+
 impl Node {
     /// A node whose children are on `level`.
-    fn new(rng: &mut Rng, form: Form, level: usize, depth: usize) -> Node {
+    pub fn new(rng: &mut Rng, form: Form, level: usize, depth: usize) -> Node {
         let (min, max) =
             rng.choice([(1, 1), (1, 1), (0, 1), (0, 1), (0, 1), (0, MANY), (1, MANY), (0, 2), (2, 3)]).unwrap();
         let is_leaf = form != Form::Set && depth > 0 && (level == LEVELS || rng.u8(..3) > 0);
@@ -86,12 +91,23 @@ impl Node {
 
 impl Case {
     pub fn new(rng: &mut Rng) -> Case {
-        let root = Node { min: 1, max: 1, ..Node::new(rng, Form::Delimited, 0, 0) };
+        Case::with_root(Node { min: 1, max: 1, ..Node::new(rng, Form::Delimited, 0, 0) }, rng)
+    }
+
+    pub fn with_root(root: Node, rng: &mut Rng) -> Case {
         let ends = rng.choice([[";", "|", "^"], [";", "|", "^"], ["<>", "|", "^"], [";", "|", "=+"]]).unwrap();
         let (terminated, escapes) = (rng.bool(), rng.bool());
-        let options = [if terminated { "endofrec" } else { "" }, if escapes { r#"(EscD "?")"# } else { "" }].join(" ");
-        let list = format!(r#"(("{}" {options}) ("{}") ("~" array) ("{}"))"#, ends[0], ends[1], ends[2]);
-        Case { plan: plan(&list, &root.to_string()), root, ends, terminated, escapes }
+        Case {
+            plan: plan(&delimiter_list(ends, terminated, escapes), &root.to_string()),
+            root,
+            ends,
+            terminated,
+            escapes,
+        }
+    }
+
+    pub fn delimiter_list(&self) -> String {
+        delimiter_list(self.ends, self.terminated, self.escapes)
     }
 
     pub fn message(&self, rng: &mut Rng) -> String {

@@ -88,7 +88,8 @@ impl Emitter<'_, '_> {
     }
 
     fn register(&mut self, state: usize, register: Register) -> Value {
-        self.builder.ins().stack_addr(I64, self.registers, 8 * state as i32 + 4 * register as i32)
+        let place = self.layout.places[state].expect("no code is emitted inside a set that is left out");
+        self.builder.ins().stack_addr(I64, self.registers, 8 * place as i32 + 4 * register as i32)
     }
 
     pub(super) fn get(&mut self, state: usize, register: Register) -> Value {

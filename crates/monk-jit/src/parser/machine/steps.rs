@@ -7,8 +7,8 @@ use cranelift_codegen::ir::condcodes::IntCC::{
 };
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use monk_event::Test;
 use monk_event::program::{After, Cursor, Shortcut};
+use monk_event::{Shape, Test};
 
 use super::{Emitter, FLAGS, Label};
 use crate::memory::call_c;
@@ -69,8 +69,17 @@ impl Emitter<'_, '_> {
     pub(super) fn step(&mut self, index: usize, count: Value) -> Value {
         let (state, at, zero) = (&self.program.states[index], self.builder.use_var(self.at), self.constant(0));
         if !self.program.streamed {
-            if !self.test_piece(index) {
-                self.ask(index, count, zero);
+            let shape = state.shape.as_deref().expect("state 0 is never tried");
+            match self.test_piece(index, shape) {
+                true if shape.tests_suffice() => {}
+                true if !shape.is_array() => self.look_inside(index),
+                _ => _ = self.ask(index, count, zero),
+            }
+            // A round that cannot begin is quicker to pass over than to open and take back.
+            if state.unordered || state.min < state.max {
+                for leader in self.program.leaders(index) {
+                    self.test_piece(index, leader);
+                }
             }
             return self.builder.ins().iadd_imm_u(at, 1);
         }
@@ -96,10 +105,16 @@ impl Emitter<'_, '_> {
         next
     }
 
-    /// Goes on only if the piece at the cursor passes the literal tags of state `index`. True if it then fits.
-    fn test_piece(&mut self, index: usize) -> bool {
-        let shape = self.program.states[index].shape.as_deref().expect("state 0 is never tried");
-        let mut decided = shape.tests_suffice();
+    /// Stops unless the piece at the cursor, which has passed the tests of state `index`, fits it.
+    fn look_inside(&mut self, index: usize) {
+        let arguments = [self.frame, self.constant(index as i64), self.builder.use_var(self.at)];
+        let fits = call_c(self.builder, parser::fits_inside as _, &arguments, I64);
+        self.goto_if_imm(Equal, fits, 0, Label::Stop(index));
+    }
+
+    /// Stops state `index` unless the piece at the cursor passes the literal tags of `shape`. True if it has no others.
+    fn test_piece(&mut self, index: usize, shape: &Shape) -> bool {
+        let mut decided = true;
         // An array's tags apply to each repetition, not to the piece.
         for test in shape.tests().iter().filter(|_| !shape.is_array()) {
             match test.as_prefixes(self.delimiters) {
