@@ -3,7 +3,9 @@
 //! Two facts make parsing cheap. Most nodes fit any data once their tag does, so parsing need not
 //! look inside them. And most take their children by position, so splitting needs no matching.
 
+mod checks;
 mod positions;
+mod record;
 
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
@@ -13,7 +15,9 @@ use crate::definition::{Form, UNBOUNDED};
 use crate::fence::{Ending, Fence};
 use crate::program::{MAX_STATES, Program};
 use crate::tag::Test;
+use checks::Probes;
 pub(crate) use positions::{LEAD_BYTES, Positions};
+pub(crate) use record::{Field, Record};
 
 /// What a plan knows of one node.
 #[derive(Clone)]
@@ -74,6 +78,7 @@ pub(crate) struct Facts {
     pub can_fail: bool,
     /// The fewest pieces that such data needs, if nothing else can fail it.
     pub least_pieces: Option<usize>,
+    pub probes: Option<Probes>,
     /// With at least this many pieces, piece `n` is child `n`.
     pub positional_from: Option<usize>,
     /// Whether its only child is a plain set that matches whenever its parent does.
@@ -88,6 +93,7 @@ pub(crate) struct Facts {
     pub may_overlap: bool,
     /// A length from which any bytes fit, if the children are fixed and there is one.
     pub sure_length: Option<u32>,
+    pub record: Option<Record>,
 }
 
 impl Shape {
@@ -339,20 +345,6 @@ impl Body {
         Some(end)
     }
 
-    /// How many pieces the required children take, if any will do. The optional ones give way to them.
-    fn least_pieces(&self) -> Option<usize> {
-        let pieces_of = |(slot, child): (usize, &Rc<Shape>)| {
-            let is_tested = |tests: &[Test]| tests.is_empty() || slot == 0;
-            match child.set() {
-                _ if child.can_be_nothing() => Some(0),
-                _ if child.min > 1 || !is_tested(&child.tests) => None,
-                Some(set) => set.facts.least_pieces.filter(|&least| least > 0 && is_tested(&set.facts.leading_tests)),
-                None => child.tests_suffice().then_some(1),
-            }
-        };
-        self.children.iter().enumerate().try_fold(0usize, |sum, child| sum.checked_add(pieces_of(child)?))
-    }
-
     fn may_overlap(&self) -> bool {
         let mut reached = Some(0u32).filter(|_| !self.any_order);
         self.children.iter().any(|child| {
@@ -370,6 +362,7 @@ impl Body {
         let needed = count_to(|child| !child.can_be_nothing());
         let has_variety = self.variety != (0, UNBOUNDED);
         let checks_all = self.exact || self.any_order || self.streamed || has_variety;
+        let is_plain = !checks_all && self.ending == Ending::Separator;
 
         // A separator level always has a first piece, so one required child there needs only its tags.
         let leader = self.leader().filter(|first| first.min == 1 && !first.is_array());
@@ -403,7 +396,9 @@ impl Body {
             leading_tests,
             places_from,
             can_fail: !self.children.is_empty() && (strict || needed > satisfied),
-            least_pieces: self.least_pieces().filter(|_| !checks_all && self.ending == Ending::Separator),
+            least_pieces: is_plain.then(|| self.least_pieces()).flatten(),
+            probes: (is_plain && needed > 0).then(|| self.probes(needed)).flatten(),
+            record: Record::of(self),
             positional_from: positional.then_some(if first_optional < needed { needed } else { 0 }),
             has_offsets: self.children.iter().any(|child| child.boundary.offset.is_some()),
             may_overlap: self.may_overlap(),

@@ -10,7 +10,7 @@ use crate::boundary::Extent;
 use crate::error::{EventError, Result};
 use crate::matcher::{Matcher, Scope, Start, Taken, Workspace};
 use crate::program::{Action, After, Cursor, Entry, Program};
-use crate::shape::{Body, Shape};
+use crate::shape::{Body, Field, Record, Shape};
 use crate::tree::{At, Block, Node, Origin, Repetitions, Tree};
 
 pub(super) struct Assembler<'e, 'a> {
@@ -69,7 +69,17 @@ impl Assembler<'_, '_> {
         let are_elements = shape.boundary.elements.as_deref().is_some_and(|elements| std::ptr::eq(elements, body));
         let mut family = self.begin(body, at, are_elements, taken.opening.content)?;
         let mut entries = &trail.entries()[1..];
-        let outcome = self.members(body.split_program(), &mut entries, taken.opening.base, scope, &mut family);
+        let outcome = match &body.facts.record {
+            // The trail has each field, and a `Close`.
+            Some(record)
+                if entries.len() > record.fields.len()
+                    && taken.opening.base == family.reached
+                    && !self.matcher.lenient =>
+            {
+                Ok(self.fields(record, &mut family))
+            }
+            _ => self.members(body.split_program(), &mut entries, taken.opening.base, scope, &mut family),
+        };
         let cursor = outcome.map(|last| body.reach(last, trail.entries()));
         self.work.trails.push(trail);
         let (cursor, counted) = (cursor?, self.tree.repetitions(at).count);
@@ -100,6 +110,18 @@ impl Assembler<'_, '_> {
     fn finish(&mut self, family: &Family) {
         let block = self.tree[family.at].children;
         self.tree.set_block(block, Block { order: family.chain.first.to_order(), ..self.tree.block(block) });
+    }
+
+    /// What [`Self::members`] does for a record that has all its fields.
+    fn fields(&mut self, record: &Record, family: &mut Family) -> Cursor {
+        let (base, block) = (family.reached as u32, self.tree[family.at].children);
+        let span = |field: &Field| (base + field.start) as usize..(base + field.start + field.length) as usize;
+        for (node, field) in self.tree.nodes_mut(block.slot(0), record.fields.len()).iter_mut().zip(&record.fields) {
+            *node = Node::text(span(field));
+        }
+        family.chain = self.placements.add_fields(base, record.fields.iter().map(span));
+        family.reached += record.size as usize;
+        Cursor::new(family.reached, After::Node)
     }
 
     /// Adds the members of a group, up to its `Close`, and gives the cursor there.
@@ -177,6 +199,9 @@ impl Assembler<'_, '_> {
         family: &mut Family,
         counted: usize,
     ) -> Result<Cursor> {
+        if at.after() == After::Node && at.position() == scope.limit {
+            return Ok(at);
+        }
         for number in 0.. {
             let Some(undefined) = body.undefined.as_deref() else { break };
             let start = Start { at, first: true, base: 0 };

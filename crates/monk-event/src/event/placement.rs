@@ -126,6 +126,19 @@ impl Placements {
         std::iter::successors(self.get(first), |placement| self.get(placement.next))
     }
 
+    /// Lists the fields of a record that begins at `start`. There is at least one.
+    #[inline]
+    pub fn add_fields(&mut self, start: u32, spans: impl Iterator<Item = Range<usize>>) -> Chain {
+        let (first, mut end) = (self.0.len() as u32 + 1, start);
+        self.0.extend(spans.enumerate().map(|(slot, span)| {
+            let (slot, reached) = (slot as u32, std::mem::replace(&mut end, span.end as u32));
+            Placement { slot, reached, next: Link(first + slot + 1), ..Placement::new(Role::Node, span) }
+        }));
+        let last = self.0.len();
+        self.0[last - 1].next = Link::NONE;
+        Chain { first: Link(first), last: Link(last as u32) }
+    }
+
     #[inline]
     pub fn push(&mut self, chain: &mut Chain, placement: Placement) {
         self.0.push(placement);

@@ -8,6 +8,7 @@ mod join;
 mod length;
 mod members;
 mod overlay;
+mod records;
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -96,7 +97,7 @@ fn fingerprint(output: &Arena<u8>) -> u64 {
 struct Writer<'a> {
     event: &'a mut Event,
     delimiters: &'a Delimiters,
-    /// Whether [`join`] is tried first.
+    /// Whether [`join`] and [`Self::record`] are tried first.
     joins: bool,
     /// The first place where a delimiter belongs that the event does not declare.
     undeclared_at: Option<usize>,

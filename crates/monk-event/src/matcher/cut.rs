@@ -58,7 +58,7 @@ impl Questions for Cut<'_, '_> {
         }
         let (verdict, key) = (&mut self.verdicts[piece], Some(NonNull::from(body)));
         if verdict.0 != key {
-            *verdict = (key, self.matcher.match_content(body, body.check_program(), span, self.deeper));
+            *verdict = (key, self.matcher.fits_body(body, span, self.deeper));
         }
         verdict.1
     }
@@ -187,7 +187,7 @@ impl Matcher<'_> {
         self.passes_tests(shape, span.clone())
             && body.is_none_or(|body| {
                 let by_count = self.fits_by_count(body, span.clone());
-                by_count.unwrap_or_else(|| self.match_content(body, body.check_program(), span, deeper))
+                by_count.unwrap_or_else(|| self.fits_body(body, span, deeper))
             })
     }
 

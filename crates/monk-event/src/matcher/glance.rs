@@ -17,6 +17,25 @@ impl Matcher<'_> {
         Some(least <= 1 || self.delimiters.scanner.run(HasAtLeast { blocks, byte: separators.field, count: least - 1 }))
     }
 
+    /// As [`Self::fits_by_count`], for any body. `scratch` begins with the level of its children.
+    pub(super) fn fits_body(&mut self, body: &Body, span: Range<usize>, scratch: &mut [Scratch]) -> bool {
+        let by_position = self.fits_by_position(body, span.clone(), scratch);
+        by_position.unwrap_or_else(|| self.match_content(body, body.check_program(), span, scratch))
+    }
+
+    fn fits_by_position(&mut self, body: &Body, span: Range<usize>, scratch: &mut [Scratch]) -> Option<bool> {
+        let probes = body.facts.probes.as_ref().filter(|_| self.diagnosis.is_none())?;
+        let (Scratch { pieces, .. }, deeper) = scratch.split_first_mut().expect("each level has scratch space");
+        self.delimiters.cut(self.text, span, body.level, pieces);
+        let fits = pieces.count() >= probes.pieces
+            && probes.children.iter().all(|(slot, child)| match pieces.span(*slot) {
+                piece if piece.is_empty() && child.min == 0 => true,
+                piece if child.is_array() => self.fits_array(child, body.level, piece, deeper),
+                piece => self.fits_node(child, piece, deeper),
+            });
+        (fits || probes.is_decisive).then_some(fits)
+    }
+
     /// The first state of `switch`, from `from` on, whose tags do not rule out `span`, a piece of `level`.
     #[inline]
     pub(super) fn first_candidate(

@@ -53,7 +53,10 @@ impl Node {
         let is_delimited = form.starts_with('N') && level.is_some();
         let below = level.unwrap_or(0) + usize::from(is_delimited);
         let count = if form == "S" || depth == 0 || depth < 3 && rng.u8(..3) == 0 { rng.usize(1..=3) } else { 0 };
-        let children: Vec<_> = (0..count).map(|_| Node::new(rng, levels, Some(below), depth + 1)).collect();
+        let is_record = rng.u8(..4) == 0;
+        let child =
+            |slot| if is_record { Node::field(rng, slot) } else { Node::new(rng, levels, Some(below), depth + 1) };
+        let children: Vec<_> = (0..count).map(child).collect();
 
         let own = rng.choice(FENCES).filter(|_| rng.u8(..if is_delimited { 4 } else { 12 }) == 0);
         let (before, after) = usual.copied().filter(|_| is_delimited).unwrap_or_default();
@@ -81,6 +84,16 @@ impl Node {
         );
         let (width, has_length) = (width.filter(|_| form == "F"), form == "F" && length == "(0 1)");
         Node { source, counts: (min, max), tag, before, after, width, has_length, children }
+    }
+
+    /// A fixed leaf with nothing around it. Its offset, if it has one, leaves a gap or none.
+    fn field(rng: &mut Rng, slot: usize) -> Node {
+        let (min, width) = (usize::from(rng.u8(..4) > 0), rng.choice([1, 2, 3, 3, 3, 3, 3, 40]).unwrap());
+        let offset = if rng.u8(..5) == 0 { 3 * slot as isize } else { -1 };
+        let (tag, default) = (rng.choice(["", "", "", "A"]).unwrap(), rng.choice(["", "", "A", "AAAA"]).unwrap());
+        let source = format!("(n OF {min} 1 \"{tag}\" \"{default}\" {offset} {width})");
+        let (counts, width, children) = ((min, 1), Some(width), Vec::new());
+        Node { source, counts, tag, before: "", after: "", width, has_length: false, children }
     }
 
     /// One repetition, which often fits.

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Writer;
 use super::overlay::{BLANK, PARSED};
+use crate::boundary::{Boundary, Extent};
 use crate::error::{EventError, Result, code};
 use crate::event::placement::{Link, Placement, Role};
 use crate::fence::{Ending, Fence, Pair};
@@ -89,6 +90,9 @@ impl Writer<'_> {
 
     /// Writes the content of a node from its children in `block`. Its begin delimiter has `lead_in` bytes.
     pub(super) fn streamed_content(&mut self, shape: &Shape, body: &Body, block: At, lead_in: usize) -> Result<()> {
+        if lead_in == 0 && self.record(shape, body, block)? {
+            return Ok(());
+        }
         let mut line = self.line(lead_in);
         self.streamed_members(body, block, Turn { lead: shape.leading_default(), ..Turn::FIRST }, &mut line)?;
         self.end_line(&line);
@@ -107,6 +111,29 @@ impl Writer<'_> {
         self.copy(node.span())?;
         self.pad((length - node.length) as usize)?;
         (line.kept, line.separated) = (Some(self.event.output.used), self.event.output.used);
+        Ok(true)
+    }
+
+    /// What [`Self::fenced`] does for a new record that has only an end delimiter around it. False for any other node.
+    pub(super) fn plain_record(&mut self, shape: &Shape, at: At, line: &mut Line) -> Result<bool> {
+        let (node, boundary) = (self.event.tree[at], &shape.boundary);
+        let Boundary { offset: None, scavenger: None, fence: Some(fence), extent: Extent::ChildrenAndRest, .. } =
+            boundary
+        else {
+            return Ok(false);
+        };
+        let (pair, body) = (&fence.pairs[0], shape.body.as_deref());
+        let is_plain = node.is_built() && line.behind.is_none() && pair.begins.is_empty();
+        let (Some(body), Some(end)) = (body.filter(|_| is_plain), pair.ends.first()) else { return Ok(false) };
+        if !self.record(shape, body, node.children)? {
+            return Ok(false);
+        }
+        let content_end = self.event.output.used;
+        self.put_delimiter(self.delimiters.bytes(end))?;
+        line.separated = line.separated.max(self.event.output.used);
+        line.uneven_end = line.separated;
+        let terminates = fence.ending_of(pair) != Ending::Separator;
+        line.kept = line.kept.max(Some(if terminates { self.event.output.used } else { content_end }));
         Ok(true)
     }
 

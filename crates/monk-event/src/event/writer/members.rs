@@ -134,6 +134,12 @@ impl Writer<'_> {
     ) -> Result<()> {
         let shape = body.child(number);
         for index in done..if shape.is_array() { 1 } else { self.written(shape, slot).max(1) } {
+            if parsed.next.is_none()
+                && !shape.is_array()
+                && self.plain_record(shape, self.event.tree.repetition(slot, index), line)?
+            {
+                continue;
+            }
             let placement = self.next_placement(parsed, number, index);
             let turn = Turn { first: index == 0, placement, followed: parsed.goes_on(), ..Turn::FIRST };
             self.fenced(shape, self.filling(body, shape, slot, index), turn, line)?;
