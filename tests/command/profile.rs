@@ -303,7 +303,7 @@ fn a_definition_that_is_made_from_events_is_counted_without_its_names() {
 
 #[test]
 fn a_parser_that_backtracks_too_long_is_named() {
-    let children = "(some ON 0 9 und und und -1) ".repeat(8);
+    let children = "(some OS 0 9 und und und -1 (one ON 1 1 und und und -1)) ".repeat(8);
     let program = format!(
         "(define m ($make-event-map '((\",\")) '(row ON 1 1 und und und -1 {children} (end ON 1 1 \"E\" und und -1))))
          ($event-parse m \"E{}\")",
