@@ -126,8 +126,10 @@ impl Event {
                 let is_extra = |placement: &Placement| {
                     placement.role == Role::Tail || placement.slot as usize >= body.children.len()
                 };
-                let extras =
-                    placements.iter(Link::from_order(tree.block(tree[At::ROOT].children).order)).filter(is_extra);
+                // Extras come last.
+                let first = Link::from_order(tree.block(tree[At::ROOT].children).order);
+                let first = if placements.last().is_some_and(is_extra) { first } else { Link::NONE };
+                let extras = placements.iter(first).filter(is_extra);
                 extras.map(|placement| placement.content()).find(|content| !content.is_empty())
             }
             None => self.cut_root(root, event.clone(), taken.span(), delimiters)?,

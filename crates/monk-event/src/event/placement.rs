@@ -122,6 +122,12 @@ impl Placements {
         self.0.get((link.0 as usize).wrapping_sub(1)).copied()
     }
 
+    /// The last child of the node that was built last.
+    #[inline]
+    pub fn last(&self) -> Option<&Placement> {
+        self.0.last()
+    }
+
     pub fn iter(&self, first: Link) -> impl Iterator<Item = Placement> {
         std::iter::successors(self.get(first), |placement| self.get(placement.next))
     }

@@ -20,6 +20,10 @@ fn header(outline: &mut Rng, tags: &mut Rng, level: usize) -> Node {
         node.tag = tags.choice([&TAGS[..4], &KINDS].concat()).filter(|_| tags.u8(..30) > 0);
         return node;
     }
+    if level == 1 && outline.bool() {
+        node.children
+            .push(Node { tag: tags.choice(&TAGS[..2]).copied(), ..plain(Form::Delimited, (1, 1), Vec::new()) });
+    }
     for _ in 0..outline.usize(..4) {
         let counts = outline.choice([(1, 1), (1, 1), (0, 1), (0, 1), (0, 2)]).unwrap();
         let tag = tags.choice(&TAGS[..2]).copied().filter(|_| outline.u8(..4) == 0);
