@@ -86,3 +86,19 @@ fn a_limit_on_address_space_only_makes_the_stack_smaller() {
     command.args(["-c", r#"ulimit -v 900000 && exec "$0" eval "$1""#, env!("CARGO_BIN_EXE_monk"), program]);
     assert_eq!(crate::sandbox::Run::of(&mut command).quiet_output(), "Exception-Monk-Usage\n");
 }
+
+#[test]
+fn a_hot_lookup_sees_its_table_rewritten() {
+    let program = r#"(define m ($make-event-map '(("|")) '(row ON 1 1 und und und -1)))
+(define (recode) ($event-clear m) (data-map "K" ~m%row.0 "codes" "" "") (get ~m%row.0))
+(do ((n 0 (+ n 1))) ((= n 2000)) (recode))
+(display (recode))
+(define port (open-output-file "codes"))
+(display "K,new\n" port)
+(close-port port)
+(display (recode))"#;
+    for jit in crate::sandbox::TIERS {
+        let sandbox = Sandbox::new().with("codes", "K,old\n").with("p.monk", program);
+        assert_eq!(sandbox.run_once(&format!("run p.monk --jit {jit}")).quiet_output(), "oldnew", "--jit {jit}");
+    }
+}

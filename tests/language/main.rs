@@ -35,4 +35,4 @@ macro_rules! case_files {
     )*};
 }
 
-case_files!(calls control evaluation exceptions guesses inlining paths scopes);
+case_files!(calls control evaluation exceptions guesses inlining paths scopes transfers);

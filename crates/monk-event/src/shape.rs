@@ -146,10 +146,8 @@ impl Shape {
 
     /// Makes new blocks of its children wide enough for `slot`.
     pub(crate) fn widen_for(&self, slot: usize) {
-        let own = self.positions().filter(|positions| !positions.wraps).map(|positions| &positions.width);
-        for width in own.into_iter().chain(self.body.as_ref().map(|body| &body.usual_width)) {
-            width.update(|width| width.max(slot + 1));
-        }
+        self.positions().iter().filter(|positions| !positions.wraps).for_each(|positions| positions.widen(slot + 1));
+        self.body.iter().for_each(|body| body.usual_width.update(|width| width.max(slot + 1)));
     }
 
     /// Whether it stands so high that its text is often long, as a segment's is.

@@ -37,7 +37,7 @@ impl Event {
             node,
             separators,
             width: positions.width.get(),
-            may_stop: may_stop && positions.may_stop,
+            may_stop: may_stop && positions.stop.get() != usize::MAX,
         });
         self.finish_split(shape, at, fields)
     }
@@ -171,30 +171,33 @@ impl Routine for QuickEnter {
         }
         let mut ends = kernel.places(bytes, field) & live;
         let (count, origin) = match ends.count_ones() as usize {
-            separators if separators >= width && positions.may_stop && width > 0 => (width, Origin::Partial),
+            separators if separators >= positions.stop.get() => (width, Origin::Partial),
             _ if length as usize > BLOCK => return enter_otherwise(event, shape, slot),
             separators => (separators + 1, Origin::Position),
         };
-        // SAFETY: there is room for the header and for a field at each byte.
-        let (header, slots) = unsafe {
-            let header = nodes.base.add(nodes.used);
-            (&mut *header, std::slice::from_raw_parts_mut(header.add(1), count))
-        };
-        let (block, mut from) = (At::NONE.plus(nodes.used), 0);
-        (header.start, header.length) = (count.max(width) as u32, origin as u32);
+        let (block, header) = (At::NONE.plus(nodes.used), nodes.base.wrapping_add(nodes.used));
         nodes.used += 1 + count.max(width);
         // The last field ends at the end of the text, which past a whole block is where no bit is found.
         ends |= live.wrapping_add(1);
-        for slot in slots {
-            let end = ends.trailing_zeros();
-            (slot.start, slot.length, from) = (start + from, end - from, end + 1);
-            ends &= ends.wrapping_sub(1);
+        // SAFETY: there is room for the header and for a field at each byte, and there is at least one field.
+        unsafe {
+            ((*header).start, (*header).length) = (count.max(width) as u32, origin as u32);
+            let (mut field, last, mut from) = (header, header.add(count), start);
+            loop {
+                let end = start + ends.trailing_zeros();
+                field = field.add(1);
+                ((*field).start, (*field).length, from) = (from, end - from, end + 1);
+                ends &= ends.wrapping_sub(1);
+                if field == last {
+                    break;
+                }
+            }
         }
         if (count as u32) < positions.least_plain {
             return finish_entering(event, shape, slot, block, count as u32);
         }
         node.children = block;
-        std::ptr::from_mut(header).expose_provenance()
+        header.expose_provenance()
     }
 }
 

@@ -21,8 +21,10 @@ pub(crate) struct Positions {
     pub counts: RangeInclusive<usize>,
     /// The fewest fields that leave nothing more to do or check once they are cut.
     pub least_plain: u32,
-    /// Whether fields that no path has led to may wait to be split. A set is read with its parent.
-    pub may_stop: bool,
+    /// The width, if the fields after it may wait to be split, and else `usize::MAX`. It is never 0.
+    pub stop: Cell<usize>,
+    /// Whether they ever may. A set is read with its parent.
+    may_stop: bool,
     /// The slots to give a new block of fields: enough for the numbered paths seen so far.
     pub width: Cell<usize>,
     /// The fields that are always written, at least one.
@@ -47,18 +49,28 @@ impl Positions {
             Some(default) => padded(default),
             None => padded(b"").filter(|_| first.is_none_or(|first| !first.has_filler())),
         };
-        Some(Box::new(Self {
+        let positions = Self {
             level: body.level,
             counts: least..=if wraps { body.children.len() } else { usize::MAX },
             least_plain: if wraps { u32::MAX } else { least as u32 },
             may_stop: !wraps && !shape.is_set(),
-            width: Cell::new(body.children.len()),
+            width: Cell::new(0),
+            stop: Cell::new(usize::MAX),
             written: if has_plural_minimum { usize::MAX } else { body.facts.required.max(1) },
             filled: body.children.iter().rposition(|child| child.has_filler()).unwrap_or(0),
             body: body.clone(),
             wraps,
             lead,
-        }))
+        };
+        positions.widen(positions.body.children.len());
+        Some(Box::new(positions))
+    }
+
+    pub fn widen(&self, width: usize) {
+        self.width.update(|own| own.max(width));
+        if self.may_stop && self.width.get() > 0 {
+            self.stop.set(self.width.get());
+        }
     }
 }
 

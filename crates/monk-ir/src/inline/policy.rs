@@ -16,7 +16,7 @@ const TINY: usize = 8;
 const SMALL: usize = 48;
 /// The same, where the callee or an argument is a closure that inlining may spare.
 const WITH_CLOSURE: usize = 96;
-/// The same, for the first copy of a callee that has paths. Those of the caller often lead to the same nodes.
+/// The same, for the first copy of a direct callee that has paths. Those of the caller often lead to the same nodes.
 const WITH_PATHS: usize = 400;
 /// How much a function may grow, besides by half of its own size.
 const GROWTH: usize = 240;
@@ -85,7 +85,9 @@ impl<'a, P: Profiled<'a>> Inliner<P> {
         }
         let size = size_of(callee.function())?;
         let most = match self.sources[call.body.index()].is_hot(call.inst) {
-            true if has_paths(callee.function()) && !self.sources.contains(&callee) => WITH_PATHS,
+            true if call.body == BodyId::ROOT && has_paths(callee.function()) && !self.sources.contains(&callee) => {
+                WITH_PATHS
+            }
             true if operands.iter().any(|operand| self.closures.contains_key(operand)) => WITH_CLOSURE,
             true => SMALL,
             false => TINY,
