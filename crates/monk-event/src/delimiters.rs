@@ -245,7 +245,7 @@ impl Delimiters {
         starts.clear();
         starts.push(span.start as u32);
         if !delimiter.is_empty() {
-            self.scanner.each(text, span, delimiter, self.escape, |at| starts.push((at + delimiter.len()) as u32));
+            self.scanner.starts(text, span, delimiter, self.escape, starts);
         }
         if *ending == Ending::Separator || starts.last() != Some(&(*end as u32)) {
             starts.push((*end + *width) as u32);

@@ -93,9 +93,15 @@ impl Scanner {
     /// Calls `visit` with the place of each `delimiter` in `span` that no `escape` precedes.
     #[inline(always)]
     pub fn each(self, text: &[u8], span: Range<usize>, delimiter: &[u8], escape: Option<u8>, visit: impl FnMut(usize)) {
-        match (delimiter, escape) {
-            (&[byte], None) => self.run(EachByte { blocks: Blocks::new(text, span, None), byte, visit }),
-            _ => self.run(Each { text: &text[..span.end], blocks: Blocks::new(text, span, escape), delimiter, visit }),
+        self.run(Each { text: &text[..span.end], blocks: Blocks::new(text, span, escape), delimiter, visit });
+    }
+
+    /// Adds to `starts` the place after each of those that [`Self::each`] finds.
+    #[inline(always)]
+    pub fn starts(self, text: &[u8], span: Range<usize>, delimiter: &[u8], escape: Option<u8>, starts: &mut Vec<u32>) {
+        match delimiter {
+            &[byte] => self.run(Starts { blocks: Blocks::new(text, span, escape), byte, starts }),
+            _ => self.each(text, span, delimiter, escape, |at| starts.push((at + delimiter.len()) as u32)),
         }
     }
 }
@@ -178,22 +184,43 @@ impl Iterator for Places {
     }
 }
 
-struct EachByte<'a, F> {
+struct Starts<'a> {
     blocks: Blocks<'a>,
     byte: u8,
-    visit: F,
+    starts: &'a mut Vec<u32>,
 }
 
-impl<F: FnMut(usize)> Job for EachByte<'_, F> {
+impl Job for Starts<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run(self, kernel: impl Kernel) {
-        let Self { blocks, byte, mut visit } = self;
-        let mut blocks = Blocks { escape: None, ..blocks };
+        // No processor can predict how many segments end in a block, so a group is written whether they do or not.
+        const GROUP: usize = 3;
+        let Self { mut blocks, byte, starts } = self;
+        let mut count = starts.len();
         while let Some(block) = blocks.next(kernel) {
-            block.find(kernel, byte).for_each(&mut visit);
+            let Places { start, mut bits } = block.find(kernel, byte);
+            if starts.capacity() - count < BLOCK + GROUP {
+                // SAFETY: so many have been written.
+                unsafe { starts.set_len(count) };
+                starts.reserve(BLOCK + GROUP);
+            }
+            let mut group = starts.as_mut_ptr().wrapping_add(count);
+            count += bits.count_ones() as usize;
+            loop {
+                for _ in 0..GROUP {
+                    // SAFETY: there is room for a place at each byte, and for the rest of the last group.
+                    unsafe { group.write(start as u32 + 1 + bits.trailing_zeros()) };
+                    (group, bits) = (group.wrapping_add(1), bits & bits.wrapping_sub(1));
+                }
+                if bits == 0 {
+                    break;
+                }
+            }
         }
+        // SAFETY: so many have been written.
+        unsafe { starts.set_len(count) };
     }
 }
 
@@ -353,6 +380,9 @@ mod tests {
                 let mut found = Vec::new();
                 scanner.each(&text, span.clone(), delimiter, escape, |at| found.push(at));
                 assert_eq!(found, expected);
+                let mut starts = Vec::new();
+                scanner.starts(&text, span.clone(), delimiter, escape, &mut starts);
+                assert!(starts.iter().map(|start| *start as usize - delimiter.len()).eq(expected.iter().copied()));
             }
         }
     }

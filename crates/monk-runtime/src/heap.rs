@@ -22,7 +22,7 @@ use std::rc::Rc;
 
 pub const NURSERY_WORDS: usize = 1 << 20;
 /// While little survives, only this much of the nursery is used, so that it stays in the cache.
-const LEAST_ACTIVE_WORDS: usize = 1 << 14;
+const LEAST_ACTIVE_WORDS: usize = 1 << 15;
 /// How many words may be taken outside the nursery before a collection is due.
 const ALLOWANCE: usize = 1 << 18;
 /// How far the limit moves once it is passed. The next safepoint may be far off, as when deep recursion returns.

@@ -8,7 +8,6 @@ use values::{Form, can_move};
 impl Translator<'_, '_> {
     /// `registers` are the closure and the first arguments.
     pub(super) fn translate(&mut self, registers: &[Value]) {
-        self.resolve_paths();
         self.begin_place(None);
         if self.native.entry == BlockId::ENTRY {
             let parameters = &self.function.block(BlockId::ENTRY).parameters;

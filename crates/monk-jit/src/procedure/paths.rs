@@ -51,15 +51,6 @@ impl<'a> Translator<'a, '_> {
         Some(Expected { inst: self.function.inst(id), site, profile, route })
     }
 
-    /// Resolving a path may widen blocks, and code must know how wide they are. With a saved profile none has been yet.
-    pub(super) fn resolve_paths(&self) {
-        for (profile, plan) in
-            (0..self.function.insts.len()).filter_map(|id| self.code.path_site(InstId::new(id))?.profile())
-        {
-            _ = plan.map(|plan| profile.shape.route(&plan).map(drop));
-        }
-    }
-
     /// A path as a value.
     pub(super) fn path(&mut self) -> Held {
         let Some(expected) = self.expect_path(self.inst) else { return self.execute(self.inst) };
