@@ -15,6 +15,9 @@ pub const PADDING: usize = 64;
 /// Text this long or shorter is copied as one block.
 pub(crate) const SHORT: usize = 32;
 
+/// From 2 KiB, the C library fills and copies with string instructions, which at that size take twice as long as its loop.
+pub(crate) const PIECE: usize = 2000;
+
 /// Offsets are 32 bits wide, with room to spare for sums and markers.
 const MAX_BYTES: usize = 1 << 31;
 
@@ -70,7 +73,10 @@ impl<T: Copy + Default> Arena<T> {
         let start = self.take(items.len())?;
         match items {
             &[item] => self.items[start] = item,
-            _ => self.items[start..self.used].copy_from_slice(items),
+            _ => {
+                let pieces = self.items[start..self.used].chunks_mut(PIECE).zip(items.chunks(PIECE));
+                pieces.for_each(|(room, piece)| room.copy_from_slice(piece));
+            }
         }
         Ok(start)
     }

@@ -12,7 +12,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use crate::arena::Arena;
+use crate::arena::{Arena, PIECE};
 use crate::cursors::Cursors;
 use crate::error::Result;
 
@@ -178,7 +178,8 @@ impl Tree {
     pub fn clear(&mut self) {
         self.cursors.lose_all();
         let used = std::mem::replace(&mut self.nodes.used, At::ROOT.index() + 1);
-        self.nodes.items[At::ROOT.index()..used].fill(Node::ABSENT);
+        let pieces = self.nodes.items[At::ROOT.index()..used].chunks_mut(PIECE / size_of::<Node>());
+        pieces.for_each(|piece| piece.fill(Node::ABSENT));
     }
 
     #[inline(always)]

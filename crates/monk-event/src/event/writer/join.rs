@@ -38,6 +38,9 @@ struct Join<'a> {
     end: usize,
 }
 
+/// Most fields need no more, and stores are what limits the loop.
+type Half = [u8; SHORT / 2];
+
 /// A place in the room, or its end.
 #[derive(Clone, Copy)]
 struct Out(NonNull<u8>);
@@ -93,8 +96,11 @@ impl<'a> Join<'a> {
             // SAFETY: a node that is not built lies in the text, which is padded. Each field has `SHORT` bytes
             // of room, and with its separator takes no more.
             unsafe {
-                let bytes = self.text.as_ptr().add(node.start as usize).cast::<[u8; SHORT]>().read();
-                at.0.cast().write(bytes);
+                let (halves, room) = (self.text.as_ptr().add(node.start as usize).cast::<Half>(), at.0.cast::<Half>());
+                room.write(halves.read());
+                if node.length as usize > size_of::<Half>() {
+                    room.add(1).write(halves.add(1).read());
+                }
                 at.0.add(node.length as usize).write(separator);
                 at = Out(at.0.add(node.length as usize + 1));
             }
