@@ -31,6 +31,8 @@ use helpers::Question;
 pub use walk::Trip;
 use walk::{abandon, field, lost_slot};
 
+/// The bytes of a vector.
+const LANE: u32 = 16;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
@@ -235,7 +237,7 @@ impl PathAccess {
         if shape.is_record() {
             copy_blocks(builder, source, target, length)
         } else {
-            copy_block(builder, source, target)
+            copy_short(builder, source, target, length)
         }
         builder.ins().store(TRUSTED, end, place.event, layout::TEXT_USED);
         builder.ins().istore32(TRUSTED, used, node, layout::START);
@@ -281,13 +283,22 @@ impl PathAccess {
     }
 }
 
-/// Copies [`layout::SHORT`] bytes.
-fn copy_block(builder: &mut FunctionBuilder, source: Value, target: Value) {
-    let offsets = (0..layout::SHORT as i32).step_by(I8X16.bytes() as usize);
-    let lanes: Vec<_> = offsets.map(|offset| (builder.ins().load(I8X16, UNALIGNED, source, offset), offset)).collect();
-    for (lane, offset) in lanes {
-        builder.ins().store(UNALIGNED, lane, target, offset);
-    }
+fn copy_lane(builder: &mut FunctionBuilder, source: Value, target: Value, offset: u32) {
+    let lane = builder.ins().load(I8X16, UNALIGNED, source, offset as i32);
+    builder.ins().store(UNALIGNED, lane, target, offset as i32);
+}
+
+/// Copies `length` bytes or more, up to [`layout::SHORT`]. Stores limit a run of copies, and most need only one.
+fn copy_short(builder: &mut FunctionBuilder, source: Value, target: Value, length: Value) {
+    const _: () = assert!(layout::SHORT == 2 * LANE as usize);
+    let (longer, done) = (cold_block(builder), builder.create_block());
+    copy_lane(builder, source, target, 0);
+    let is_longer = builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, i64::from(LANE));
+    builder.ins().brif(is_longer, longer, &[], done, &[]);
+    enter(builder, longer);
+    copy_lane(builder, source, target, LANE);
+    builder.ins().jump(done, &[]);
+    enter(builder, done);
 }
 
 /// Copies `length` bytes, and up to a block more.
@@ -297,7 +308,7 @@ fn copy_blocks(builder: &mut FunctionBuilder, source: Value, target: Value, leng
     builder.ins().jump(round, &[zero.into()]);
     builder.switch_to_block(round);
     let [from, to] = [source, target].map(|start| builder.ins().iadd(start, offset));
-    copy_block(builder, from, to);
+    [0, LANE].into_iter().for_each(|offset| copy_lane(builder, from, to, offset));
     let next = builder.ins().iadd_imm_u(offset, layout::SHORT as i64);
     let goes_on = builder.ins().icmp(IntCC::UnsignedLessThan, next, length);
     builder.ins().brif(goes_on, round, &[next.into()], done, &[]);

@@ -15,6 +15,8 @@ use crate::scan::{BLOCK, Blocks, Entry, Job, Kernel, Routine, Scanner};
 use crate::shape::{Positions, Shape};
 use crate::tree::{At, Node, Origin};
 
+const _: () = assert!(std::mem::offset_of!(Node, length) == 4 && cfg!(target_endian = "little"));
+
 /// Up to this length, room for a field at every byte is cheaper than counting the fields first.
 const UNCOUNTED: u32 = 512;
 
@@ -186,7 +188,9 @@ impl Routine for QuickEnter {
             loop {
                 let end = start + ends.trailing_zeros();
                 field = field.add(1);
-                ((*field).start, (*field).length, from) = (from, end - from, end + 1);
+                // One store, from which a load of both can be served at once.
+                field.cast::<[u8; 8]>().write((u64::from(end - from) << 32 | u64::from(from)).to_le_bytes());
+                from = end + 1;
                 ends &= ends.wrapping_sub(1);
                 if field == last {
                     break;
