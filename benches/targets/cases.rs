@@ -14,8 +14,8 @@ use tempfile::TempDir;
 pub const EDITOR: &str = "editor";
 /// For each: how many events it has, and the file and the name of its input's definition.
 const CASES: [(&str, usize, &str, &str); 6] = [
-    ("adt", 100_000, "adt.ssc", "adt"),
-    ("oru", 40_000, "oru.ssc", "oru"),
+    ("adt", 200_000, "adt.ssc", "adt"),
+    ("oru", 100_000, "oru.ssc", "oru"),
     ("relay", 50_000, "hl7.ssc", "hl7"),
     ("claims", 20_000, "x837.ssc", "x837"),
     ("ledger", 400_000, "ledger.ssc", "posting"),
