@@ -20,8 +20,9 @@ pub use crate::stack::MACHINE_BYTES_PER_SLOT;
 pub use crate::tiering::{Cost, Journal, NativeCode, Subject};
 pub use crate::value::tag;
 
-use crate::{Value, Vm};
-use monk_ir::InstId;
+use crate::{Error, Value, Vm};
+use monk_event::Warning;
+use monk_ir::{Inst, InstId, Op};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -121,6 +122,17 @@ pub extern "C" fn execute(vm: &mut Vm, native: &NativeCode, first: usize, last: 
         vm.note_unprofiled(native, InstId::new(first));
     }
     result
+}
+
+/// Ends the built-in at `inst`, whose write had this `outcome`. It gives `result`, or [`FAILED`].
+pub fn end_write(vm: &Vm, inst: &Inst, outcome: monk_event::Result<Option<Warning>>, result: Value) -> Value {
+    vm.registers.site.set(inst.span.to_word());
+    let warned = outcome.map_err(Error::from).and_then(|loss| loss.map_or(Ok(()), |loss| vm.warn(loss)));
+    match (warned, &inst.op) {
+        (Ok(()), _) => result,
+        (Err(error), Op::Builtin(_, signature)) => vm.fail(error.by(signature.name)),
+        (Err(error), _) => vm.fail(error),
+    }
 }
 
 /// As [`execute`], for a machine that is profiled.

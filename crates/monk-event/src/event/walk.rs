@@ -67,6 +67,12 @@ impl Walk {
         self.index_count
     }
 
+    /// Whether no index is past the maximum of its node.
+    #[inline(always)]
+    pub fn allows(&self, indices: &[usize]) -> bool {
+        indices.is_empty() || self.route.check(indices, code::WRITE_PAST_MAXIMUM).is_ok()
+    }
+
     #[inline(always)]
     fn last_index(&self, indices: &[usize]) -> usize {
         indices.last().copied().filter(|_| self.route.last().indexed).unwrap_or(0)
@@ -103,8 +109,8 @@ impl Event {
     /// Adds `more` bytes to the node and gives them to fill, or gives `None` if that takes [`Self::append`].
     #[inline(always)]
     pub fn end_at(&mut self, walk: &Walk, indices: &[usize], more: usize) -> Option<&mut [u8]> {
-        if !indices.is_empty() {
-            walk.route.check(indices, code::WRITE_PAST_MAXIMUM).ok()?;
+        if !walk.allows(indices) {
+            return None;
         }
         let slot = self.follow(walk, indices, Purpose::Write)?;
         self.tree.cursors.expect_write();

@@ -39,7 +39,7 @@ pub unsafe extern "C" fn transfer(vm: &mut Vm, transfer: &Transfer, words: *cons
         if let Some(result) = transfer.run(vm, words) {
             return result;
         }
-        // An error or a warning. Text that was cut has filled its node, so the runtime adds nothing more.
+        // Nothing has been written, so the built-in finds all as it was, and reports what is wrong.
         End::read(&transfer.target, words).event().lose_cursors();
         let source = transfer.source.as_ref().map(|walk| End::read(walk, words.add(1 + transfer.target.index_count())));
         source.iter().for_each(|source| source.event().lose_cursors());
@@ -74,7 +74,7 @@ impl End<'_> {
 }
 
 impl Transfer {
-    /// `None` for an error or a warning.
+    /// `None`, before any write, if reading or translating the source meets an error or a warning.
     #[inline(always)]
     unsafe fn run(&self, vm: &Vm, words: *const usize) -> Option<Monk> {
         // SAFETY: the words are as `transfer` has them. Each text is padded, and stays where it is while the
@@ -97,7 +97,7 @@ impl Transfer {
             let (start, length) = (text.as_ptr(), text.len());
             match target.event().end_at(&self.target, target.indices, length) {
                 Some(end) => std::ptr::copy(start, end.as_mut_ptr(), length),
-                None => self.append(target, std::slice::from_raw_parts(start, length))?,
+                None => return Some(self.append(vm, target, std::slice::from_raw_parts(start, length), result)),
             }
             Some(result)
         }
@@ -128,14 +128,20 @@ impl Transfer {
         event.take_loss().is_none().then_some(&raw const text[..length])
     }
 
+    /// The source may have changed by now, so this must end the built-in itself: with `result` or an error.
     #[inline(never)]
-    unsafe fn append(&self, target: End, text: &[u8]) -> Option<()> {
+    unsafe fn append(&self, vm: &Vm, target: End, text: &[u8], result: Monk) -> Monk {
         let mut copy = self.scratch[1].borrow_mut();
         copy.clear();
         copy.extend_from_slice(text);
-        // SAFETY: the text, which may be this event's, is no longer used.
-        let event = unsafe { target.event() };
-        (event.append(self.target.route(), target.indices, &copy) == Ok(None)).then_some(())
+        // SAFETY: the text, which may be this event's, is no longer used. The code that called is still there.
+        let (event, native) = unsafe { (target.event(), &*self.native) };
+        if !self.target.allows(target.indices) {
+            // The write is dropped, and the walk that sets them was not made.
+            event.lose_cursors();
+        }
+        let outcome = event.append(self.target.route(), target.indices, &copy);
+        native::end_write(vm, native.code().function.inst(self.insts[1]), outcome, result)
     }
 }
 
