@@ -18,6 +18,15 @@ pub(crate) const SHORT: usize = 32;
 /// From 2 KiB, the C library fills and copies with string instructions, which at that size take twice as long as its loop.
 pub(crate) const PIECE: usize = 2000;
 
+/// As `copy_from_slice`, but quicker for a few KiB, which is the size of many events.
+#[inline]
+pub fn copy_in_pieces<T: Copy>(room: &mut [T], items: &[T]) {
+    match items.len() {
+        ..=PIECE => room.copy_from_slice(items),
+        _ => room.chunks_mut(PIECE).zip(items.chunks(PIECE)).for_each(|(room, piece)| room.copy_from_slice(piece)),
+    }
+}
+
 /// Offsets are 32 bits wide, with room to spare for sums and markers.
 const MAX_BYTES: usize = 1 << 31;
 
@@ -73,10 +82,7 @@ impl<T: Copy + Default> Arena<T> {
         let start = self.take(items.len())?;
         match items {
             &[item] => self.items[start] = item,
-            _ => {
-                let pieces = self.items[start..self.used].chunks_mut(PIECE).zip(items.chunks(PIECE));
-                pieces.for_each(|(room, piece)| room.copy_from_slice(piece));
-            }
+            _ => copy_in_pieces(&mut self.items[start..self.used], items),
         }
         Ok(start)
     }

@@ -27,7 +27,7 @@ mod tag;
 mod tiers;
 mod tree;
 
-pub use arena::PADDING;
+pub use arena::{PADDING, copy_in_pieces};
 pub use definition::{Definition, TemplateReference, UNBOUNDED};
 pub use delimiter_list::DelimiterList;
 pub use delimiters::Delimiters;

@@ -102,8 +102,8 @@ impl Scanner {
     /// Adds to `starts` the place after each of those that [`Self::each`] finds.
     #[inline(always)]
     pub fn starts(self, text: &[u8], span: Range<usize>, delimiter: &[u8], escape: Option<u8>, starts: &mut Vec<u32>) {
-        match delimiter {
-            &[byte] => self.run(Starts { blocks: Blocks::new(text, span, escape), byte, starts }),
+        match (delimiter, escape) {
+            (&[byte], None) => self.run(Starts { text, span, byte, starts }),
             _ => self.each(text, span, delimiter, escape, |at| starts.push((at + delimiter.len()) as u32)),
         }
     }
@@ -188,7 +188,8 @@ impl Iterator for Places {
 }
 
 struct Starts<'a> {
-    blocks: Blocks<'a>,
+    text: &'a [u8],
+    span: Range<usize>,
     byte: u8,
     starts: &'a mut Vec<u32>,
 }
@@ -200,8 +201,8 @@ impl Job for Starts<'_> {
     fn run(self, kernel: impl Kernel) {
         // No processor can predict how many segments end in a block, so a group is written whether they do or not.
         const GROUP: usize = 3;
-        let Self { mut blocks, byte, starts } = self;
-        let mut count = starts.len();
+        let Self { text, span, byte, starts } = self;
+        let (mut blocks, mut count) = (Blocks::new(text, span, None), starts.len());
         while let Some(block) = blocks.next(kernel) {
             let Places { start, mut bits } = block.find(kernel, byte);
             if starts.capacity() - count < BLOCK + GROUP {

@@ -190,7 +190,7 @@ impl Vm {
 
     #[inline]
     pub fn string(&self, bytes: &[u8]) -> Result<Value> {
-        self.string_with(bytes.len(), |room| room.copy_from_slice(bytes))
+        self.string_with(bytes.len(), |room| monk_event::copy_in_pieces(room, bytes))
     }
 
     /// The bytes of a string, as cells through which it can be changed.

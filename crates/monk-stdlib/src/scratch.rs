@@ -53,7 +53,7 @@ pub fn fill_start(room: &mut &mut [u8], bytes: &[u8]) {
         length @ 1..4 => [0, length / 2, length - 1].into_iter().for_each(|index| place[index] = bytes[index]),
         4..8 => both_ends::<4>(place, bytes),
         8..=16 => both_ends::<8>(place, bytes),
-        _ => place.copy_from_slice(bytes),
+        _ => monk_event::copy_in_pieces(place, bytes),
     }
 }
 

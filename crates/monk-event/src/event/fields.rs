@@ -184,13 +184,15 @@ impl Routine for QuickEnter {
         // SAFETY: there is room for the header and for a field at each byte, and there is at least one field.
         unsafe {
             ((*header).start, (*header).length) = (count.max(width) as u32, origin as u32);
-            let (mut field, last, mut from) = (header, header.add(count), start);
+            // A node's start and length are one word, from which a load of both can be served at once.
+            // `rest` is that word for the next field, less its end in the block.
+            let (mut field, last, mut rest) = (header, header.add(count), u64::from(start));
+            let after = rest.wrapping_add(1).wrapping_sub(1 << 32);
             loop {
-                let end = start + ends.trailing_zeros();
+                let end = u64::from(ends.trailing_zeros());
                 field = field.add(1);
-                // One store, from which a load of both can be served at once.
-                field.cast::<[u8; 8]>().write((u64::from(end - from) << 32 | u64::from(from)).to_le_bytes());
-                from = end + 1;
+                field.cast::<[u8; 8]>().write(rest.wrapping_add(end << 32).to_le_bytes());
+                rest = after.wrapping_add(end).wrapping_sub(end << 32);
                 ends &= ends.wrapping_sub(1);
                 if field == last {
                     break;
