@@ -207,6 +207,13 @@ impl Entry {
         self.code % Self::ACTIONS.len() as u32 == action as u32
     }
 
+    /// Whether it is an `Open` or a `Close`.
+    #[inline(always)]
+    pub(crate) fn is_of_a_round(&self) -> bool {
+        const _: () = assert!(Action::Open as u32 == 2 && Action::Close as u32 == 3);
+        self.code & Action::Open as u32 != 0
+    }
+
     pub(crate) fn action(&self) -> Action {
         Self::ACTIONS[self.code as usize % Self::ACTIONS.len()]
     }

@@ -71,21 +71,24 @@ impl Event {
             unsafe {
                 let target: &Target = item(targets, state as u32);
                 let (slot, start) = (item(open_blocks, target.parent).slot(target.slot as usize), *item(starts, piece));
-                if entry.is(Action::Take) {
+                // Two tests are predicted better than the jump through a table that a match would be.
+                if entry.is_of_a_round() {
+                    if entry.is(Action::Open) {
+                        let (width, members) = (target.width as usize, tree.allocate(1 + target.width as usize)?);
+                        *tree.node(members) = Block { width, origin: Origin::Trail, order: At::NONE }.into();
+                        open_blocks[state] = members;
+                    } else {
+                        let (first, node) = (*item(starts, item(trail, link).at), tree.next_repetition(slot, index)?);
+                        (node.start, node.length) = (first, end.min(start - round_gap) - first);
+                        node.children = *item(open_blocks, state as u32);
+                    }
+                } else if entry.is(Action::Take) {
                     let node = tree.next_repetition(slot, index)?;
                     (node.start, node.length) = (start, item(starts, piece + 1) - gap - start);
                     if target.is_array {
                         let shape = program.states[state].shape.as_deref().expect("it is a member");
                         split_array(tree, text, delimiters, body.level, shape, slot)?;
                     }
-                } else if entry.is(Action::Open) {
-                    let (width, members) = (target.width as usize, tree.allocate(1 + target.width as usize)?);
-                    *tree.node(members) = Block { width, origin: Origin::Trail, order: At::NONE }.into();
-                    open_blocks[state] = members;
-                } else if entry.is(Action::Close) {
-                    let (first, node) = (*item(starts, item(trail, link).at), tree.next_repetition(slot, index)?);
-                    (node.start, node.length) = (first, end.min(start - round_gap) - first);
-                    node.children = *item(open_blocks, state as u32);
                 } else if !program.states[state].unordered {
                     // The writer finds the gaps of an any-order group between its members.
                     tree[slot].children = At::GAP;
