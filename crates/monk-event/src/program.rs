@@ -243,7 +243,7 @@ impl Program {
         let (first, mut members) = ((children > 0).then_some(self.states.len()), Vec::new());
         for (slot, shape) in body.children[..children].iter().enumerate() {
             let state = self.states.len();
-            let (min, max) = if shape.is_array() { (shape.min.min(1), 1) } else { (shape.min, shape.max) };
+            let (min, max) = shape.pieces_taken();
             let (set, boundary) = (shape.inline_set(body), &shape.boundary);
             let is_piece = shape.is_delimited() && boundary.fence.as_ref().is_some_and(|fence| fence.separates());
             self.states.push(State {

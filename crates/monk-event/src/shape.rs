@@ -12,6 +12,7 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use crate::boundary::{Boundary, Extent};
+use crate::cursors::STAND_IN_WIDTH;
 use crate::definition::{Form, UNBOUNDED};
 use crate::fence::{Ending, Fence};
 use crate::program::{MAX_STATES, Program};
@@ -113,6 +114,11 @@ impl Shape {
         }
     }
 
+    /// The slots that a cursor on its children is sure to have, even if it points to a block that stands in for them.
+    pub fn cursor_width(&self) -> usize {
+        self.usual_width().min(STAND_IN_WIDTH)
+    }
+
     /// Makes new blocks of its children wide enough for `slot`.
     pub(crate) fn widen_for(&self, slot: usize) {
         self.positions().iter().filter(|positions| !positions.wraps).for_each(|positions| positions.widen(slot + 1));
@@ -182,9 +188,19 @@ impl Shape {
         self.form == Form::Array
     }
 
+    /// The least and most pieces or rounds that it takes.
+    pub(crate) fn pieces_taken(&self) -> (u32, u32) {
+        if self.is_array() { (self.min.min(1), 1) } else { (self.min, self.max) }
+    }
+
     /// Whether an empty piece fits without a look at the children.
     pub(crate) fn accepts_empty(&self) -> bool {
         self.min == 0 && !self.tagged
+    }
+
+    /// Whether all its children are absent when its text is empty, with no need to split that.
+    pub(crate) fn is_childless_when_empty(&self) -> bool {
+        self.accepts_empty() && !self.is_set()
     }
 
     pub(crate) fn inside_can_fail(&self) -> bool {
@@ -194,7 +210,7 @@ impl Shape {
     /// The members, if it is a set.
     #[inline]
     pub(crate) fn set(&self) -> Option<&Body> {
-        self.body.as_deref().filter(|_| self.form == Form::Set)
+        self.body.as_deref().filter(|_| self.is_set())
     }
 
     /// Whether, as a root, it has no length or delimiters to leave out some of the event.

@@ -69,7 +69,7 @@ pub struct PathAccess {
 }
 
 impl PathAccess {
-    /// Compact code is a tenth of the size, and slower for each path.
+    /// Compact code is smaller, and slower for each path.
     pub fn new(is_compact: bool) -> Self {
         Self { is_compact, ..Self::default() }
     }
@@ -93,10 +93,10 @@ impl PathAccess {
         self.cursors.lead_to(region);
     }
 
-    /// Makes later paths into `event`, or into any, start from the root. All must be forgotten after anything
-    /// that may run other compiled code. Otherwise it is only for speed.
-    pub fn forget(&mut self, event: Option<Value>) {
-        self.cursors.forget(event);
+    /// Makes later paths start from the root. That must follow anything that may run other compiled code.
+    /// Otherwise it is only for speed.
+    pub fn forget(&mut self) {
+        self.cursors.forget();
     }
 
     /// Call this in the `slow` block of the emitters used since the last call, if that block rejoins their code.

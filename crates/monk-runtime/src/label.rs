@@ -3,9 +3,9 @@
 //! Invariant: a label is made of source text alone, never of data, and is safe to print on one line.
 
 use crate::code::{Origin, Procedure};
+use crate::report::escape_controls;
 use crate::{Span, Vm};
 use monk_ir::{Lambda, LambdaId};
-use monk_syntax::readable;
 use std::fmt;
 use std::path::Path;
 
@@ -26,8 +26,7 @@ impl fmt::Display for Label {
 
 /// `text` with its control characters escaped, so that it cannot steer a terminal or forge a line.
 pub(crate) fn one_line(text: &str) -> String {
-    let show = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    readable(text.as_bytes()).chars().map(show).collect()
+    escape_controls(text.as_bytes(), "")
 }
 
 pub(crate) fn without_folder(file: &str) -> &str {

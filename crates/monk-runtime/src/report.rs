@@ -18,8 +18,13 @@ pub struct Warning {
 
 /// Text from rules or events must not be able to steer a terminal.
 fn printable(text: impl AsRef<[u8]>) -> String {
-    let show = |c: char| if c.is_control() && !"\n\t".contains(c) { c.escape_default().to_string() } else { c.into() };
-    readable(text.as_ref()).chars().map(show).collect()
+    escape_controls(text.as_ref(), "\n\t")
+}
+
+/// `text` with its control characters escaped, but for those in `kept`.
+pub(crate) fn escape_controls(text: &[u8], kept: &str) -> String {
+    let show = |c: char| if c.is_control() && !kept.contains(c) { c.escape_default().to_string() } else { c.into() };
+    readable(text).chars().map(show).collect()
 }
 
 impl Vm {

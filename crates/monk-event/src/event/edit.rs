@@ -150,17 +150,17 @@ impl Event {
     #[inline]
     pub(super) fn make_built(&mut self, shape: &Shape, at: At) -> Result<()> {
         if !self.tree[at].is_present() {
-            return self.build_absent(at, shape.usual_width()).map(drop);
+            return self.build_absent(shape, at).map(drop);
         }
         let children = self.settled_children(shape, at)?;
         self.tree.replace(at, built(children));
         Ok(())
     }
 
-    /// Builds an absent node, and gives its `width` children.
+    /// Builds an absent node, and gives its children.
     #[inline(always)]
-    pub(super) fn build_absent(&mut self, at: At, width: usize) -> Result<At> {
-        let children = self.tree.new_block(width, Origin::Position)?;
+    pub(super) fn build_absent(&mut self, shape: &Shape, at: At) -> Result<At> {
+        let children = self.tree.new_block(shape.usual_width(), Origin::Position)?;
         let node = &mut self.tree[at];
         *node = Node { more: node.more, ..built(children) };
         Ok(children)

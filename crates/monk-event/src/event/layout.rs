@@ -11,7 +11,7 @@ pub use super::fields::{Enter, quick_enter};
 pub use super::walk::{Start, Walk};
 use crate::arena::{self, Arena};
 use crate::cursors::Cursors;
-pub use crate::cursors::{CURSORS, LOST_LENGTH, STAND_IN_WIDTH, lost};
+pub use crate::cursors::{CURSORS, LOST_LENGTH, lost};
 use crate::shape::Shape;
 use crate::tree::{At, Node, Tree};
 
@@ -74,10 +74,7 @@ impl Event {
             return if Cursors::is_absent(slot) && shape.allows(index) { self.tree.cursors.absent() } else { lost() };
         };
         let at = self.tree.repetition(slot, index);
-        if matches!(self.tree[at], Node { length: 0, children: At::NONE, .. })
-            && shape.accepts_empty()
-            && !shape.is_set()
-        {
+        if matches!(self.tree[at], Node { length: 0, children: At::NONE, .. }) && shape.is_childless_when_empty() {
             return self.tree.cursors.absent();
         }
         match self.children_up_to(shape, at, shape.usual_width()) {
@@ -114,7 +111,7 @@ impl Event {
         if self.tree[at].is_present() {
             return self.build_present(shape, at);
         }
-        self.build_absent(at, shape.usual_width()).map_or(lost(), |block| self.tree.address_of(block))
+        self.build_absent(shape, at).map_or(lost(), |block| self.tree.address_of(block))
     }
 
     #[inline(never)]

@@ -20,7 +20,7 @@ impl Event {
     pub(super) fn split(&mut self, shape: &Shape, at: At) -> Result<At> {
         let Some(body) = &shape.body else { return Ok(At::NONE) };
         let node = self.tree[at];
-        let block = if node.length == 0 && shape.accepts_empty() && !shape.is_set() {
+        let block = if node.length == 0 && shape.is_childless_when_empty() {
             self.tree.new_block(shape.usual_width(), Origin::Position)?
         } else if let Some(block) = self.split_by_position(shape, at, false) {
             block

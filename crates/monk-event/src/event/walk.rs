@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::Event;
 use super::layout::Purpose;
-use crate::cursors::{Cursors, STAND_IN_WIDTH, lost};
+use crate::cursors::{Cursors, lost};
 use crate::error::code;
 use crate::route::Route;
 use crate::shape::Shape;
@@ -52,7 +52,7 @@ impl Walk {
         let legs = cursors.iter().enumerate().map(|(depth, &cursor)| Leg {
             shape: hops[depth].shape.clone(),
             index: if hops[depth].indexed { indexed(depth) } else { usize::MAX },
-            width: hops[depth].shape.usual_width().min(STAND_IN_WIDTH),
+            width: hops[depth].shape.cursor_width(),
             slot: hops[depth + 1].slot,
             cursor,
         });

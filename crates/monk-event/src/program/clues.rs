@@ -57,7 +57,7 @@ impl<'s> Search<'s> {
                 self.piece(child);
                 self.path.pop();
             }
-            let (least, most) = if child.is_array() { (child.min.min(1), 1) } else { (child.min, child.max) };
+            let (least, most) = child.pieces_taken();
             Some(places.start().saturating_add(least)..=places.end().saturating_add(most))
         })
     }

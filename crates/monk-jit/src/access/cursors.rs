@@ -88,8 +88,8 @@ impl Cursors {
         self.waiting.entry(region).and_modify(keep_shared).or_insert_with(|| live.clone());
     }
 
-    pub fn forget(&mut self, event: Option<Value>) {
-        self.live.retain(|cursor| event.is_some_and(|event| cursor.event != event));
+    pub fn forget(&mut self) {
+        self.live.clear();
     }
 
     /// Those of `event` on the way to the children of the node that `keys` lead to.

@@ -291,10 +291,7 @@ impl Cursors {
     /// A new cursor for each node that `trip` enters.
     pub fn add_along(&mut self, place: Place, trip: &Trip) -> Vec<Rc<Cursor>> {
         let (keys, hops) = (place.keys(), place.route.hops());
-        let add = |depth: usize| {
-            let width = hops[depth].shape.usual_width().min(layout::STAND_IN_WIDTH);
-            self.add(place.event, trip.purpose, &keys[..=depth], width)
-        };
+        let add = |depth: usize| self.add(place.event, trip.purpose, &keys[..=depth], hops[depth].shape.cursor_width());
         (trip.done()..keys.len()).map(add).collect()
     }
 

@@ -41,7 +41,7 @@ impl Guesses for Profile<'_> {
     }
 }
 
-fn may_collect(inst: &Inst) -> bool {
+pub fn may_collect(inst: &Inst) -> bool {
     matches!(inst.op, Op::Call) || matches!(inst.op, Op::Builtin(_, signature) if signature.reenters)
 }
 

@@ -40,11 +40,11 @@ impl Translator<'_, '_> {
             inside.push(outside.remove(position));
         }
         let is_quiet = inside.iter().flat_map(|block| function.insts_of(*block)).all(|inst| match inst.op {
+            _ if analysis::may_collect(inst) => false,
             Op::Builtin(id, signature) if signature.reaches_events => {
-                !signature.reenters && (signature.intrinsic.is_some() || self.vm.builtin(id).prepare.is_some())
+                signature.intrinsic.is_some() || self.vm.builtin(id).prepare.is_some()
             }
-            Op::Builtin(_, signature) => !signature.reenters,
-            _ => !matches!(inst.op, Op::Call),
+            _ => true,
         });
         dominators.order().iter().copied().rfind(|block| inside.contains(block)).filter(|_| is_quiet)
     }

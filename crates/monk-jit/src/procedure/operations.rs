@@ -68,12 +68,12 @@ impl Translator<'_, '_> {
             }
             Op::Path(_) => self.path(),
             Op::Call => {
-                self.access.forget(None);
+                self.access.forget();
                 self.call(inst)
             }
             Op::Builtin(id, signature) => {
                 if signature.reaches_events || signature.reenters {
-                    self.access.forget(None);
+                    self.access.forget();
                 }
                 let arguments = self.all_tagged(operands);
                 self.call_builtin(inst, *id, &arguments)
