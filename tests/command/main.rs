@@ -1,7 +1,11 @@
 //! Runs the `monk` binary as a user does.
 
+mod debugging;
+mod doc;
 mod encodings;
 mod examples;
+#[cfg(unix)]
+mod extensions;
 mod feeds;
 #[path = "../../benches/libraries/mod.rs"]
 mod generated_libraries;
@@ -15,6 +19,8 @@ mod programs;
 mod rejects;
 mod resaved;
 mod sandbox;
+#[cfg(unix)]
+mod system;
 mod translate;
 mod tuning;
 #[path = "../../benches/workloads/mod.rs"]

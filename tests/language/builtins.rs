@@ -8,7 +8,8 @@ fn builtins() -> impl Iterator<Item = &'static Builtin> {
 }
 
 const SAMPLES: &str = r#"(lambda () (list 0 1 -1 7 -2 4611686018427387903 -4611686018427387904 -9223372036854775808
-  0.0 2.5 -7.0 "3" "" (string #\3) #\3 #\z 'a '() '(1) (list 1 2) '#(1) (vector 1 2) #t #f car))"#;
+  0.0 2.5 -7.0 "3" "" (string #\3) #\3 #\z
+  (string-copy #UTF8"é3") (string-append! (string) "3") (char-type! :1bSJIS #\3) 'a '() '(1) (list 1 2) '#(1) (vector 1 2) #t #f car))"#;
 
 #[test]
 fn inline_operations_agree_with_their_builtins() {

@@ -35,4 +35,4 @@ macro_rules! case_files {
     )*};
 }
 
-case_files!(calls control evaluation exceptions guesses inlining paths scopes transfers);
+case_files!(calls control evaluation exceptions guesses inlining paths scopes strings transfers);

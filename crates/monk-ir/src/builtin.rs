@@ -23,7 +23,19 @@ pub struct Signature {
     pub reaches_events: bool,
     /// Whether it can run Monk code, and so collect garbage and redefine globals.
     pub reenters: bool,
+    pub purity: Purity,
     pub intrinsic: Option<Intrinsic>,
+}
+
+/// What a call depends on and changes, besides its result.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purity {
+    /// It only reads its arguments, and gives an equal result or error for equal ones.
+    Pure,
+    /// It changes an argument, or uses the state of its machine, the clock or an open port.
+    Stateful,
+    /// It reaches a file by its name, another program, or the environment.
+    External,
 }
 
 impl Signature {

@@ -8,6 +8,9 @@ mod control;
 mod exceptions;
 mod loops;
 mod quasiquote;
+mod stops;
+
+pub use stops::{BREAK, Outer, expand_after_step, expand_with_breakpoints};
 
 use crate::Primitive;
 use crate::resolve::resolve;
@@ -69,9 +72,27 @@ fn special_form(name: &str) -> Option<&'static SpecialForm> {
 
 /// Expands one form. This cannot fail: a malformed part becomes code that raises its error.
 pub fn expand(datum: &Datum, environment: &Environment) -> Program {
-    let mut expander = Expander::default();
+    expand_main(datum.span, environment, |expander| expander.expression(datum))
+}
+
+/// A form that turns out to hold `(break)` is expanded again, so that it can be stepped through.
+fn expand_main(span: Span, environment: &Environment, body: impl Fn(&mut Expander) -> Expr) -> Program {
+    let mut expander = with_main(Expander::default(), span, environment, &body);
+    if expander.has_break && !expander.has_steps {
+        expander = with_main(Expander { has_steps: true, ..Expander::default() }, span, environment, &body);
+    }
+    resolve(&mut expander.program, &expander.changed_names, &expander.undefined_names);
+    expander.program
+}
+
+fn with_main(
+    mut expander: Expander,
+    span: Span,
+    environment: &Environment,
+    body: &dyn Fn(&mut Expander) -> Expr,
+) -> Expander {
     expander.program.constants = Constant::common();
-    let main = expander.add_lambda(datum.span, Vec::new(), Expr::default());
+    let main = expander.add_lambda(span, Vec::new(), Expr::default(), &[]);
     for visible in &environment.0 {
         let scope = expander.open_scope();
         for name in &visible.names {
@@ -82,11 +103,10 @@ pub fn expand(datum: &Datum, environment: &Environment) -> Program {
         (scope.extras, scope.is_visible, scope.is_outer) = (extras, true, true);
     }
     let (_, captures) = expander.program.environment(expander.scope);
-    let body = expander.expression(datum);
+    let body = body(&mut expander);
     let lambda = &mut expander.program.lambdas[main.index()];
     (lambda.body, lambda.captures) = (body, captures);
-    resolve(&mut expander.program, &expander.changed_names, &expander.undefined_names);
-    expander.program
+    expander
 }
 
 /// One use of a special form.
@@ -134,6 +154,11 @@ struct Expander {
     mentions: FxHashMap<Rc<str>, usize>,
     changed_names: FxHashSet<Rc<str>>,
     undefined_names: FxHashSet<Rc<str>>,
+    has_break: bool,
+    /// Whether each statement gets a stop.
+    has_steps: bool,
+    /// The name of the procedure whose breakpoints are being expanded.
+    stopped_procedure: Option<Rc<str>>,
 }
 
 impl Expander {
@@ -149,8 +174,12 @@ impl Expander {
         data.iter().map(|datum| self.expression(datum)).collect()
     }
 
+    fn statements(&mut self, data: &[Datum]) -> Vec<Expr> {
+        if self.has_steps { data.iter().map(|datum| self.after_step(datum)).collect() } else { self.expressions(data) }
+    }
+
     fn sequence(&mut self, data: &[Datum], span: Span) -> Expr {
-        Expr { kind: ExprKind::Sequence(self.expressions(data)), span }
+        Expr { kind: ExprKind::Sequence(self.statements(data)), span }
     }
 
     fn well_formed(&mut self, datum: &Datum) -> Expanded {
@@ -165,6 +194,7 @@ impl Expander {
             }
             Kind::Symbol(name) => return Ok(self.named(name, Action::Read, span)),
             Kind::Path(path) => self.path(path, span),
+            Kind::List(items) if self.is_break(items) => return Ok(self.break_here(span)),
             Kind::List(items) if !items.is_empty() => match self.keyword(&items[0]) {
                 Some(special) => return (special.rule)(self, &Form { special, operands: &items[1..], span }),
                 None => ExprKind::Call(self.expressions(items), items.clone()),
@@ -231,10 +261,10 @@ impl Expander {
         variable
     }
 
-    fn add_lambda(&mut self, span: Span, parameters: Vec<VariableId>, body: Expr) -> LambdaId {
-        let captures = Vec::new();
+    fn add_lambda(&mut self, span: Span, parameters: Vec<VariableId>, body: Expr, source: &[Datum]) -> LambdaId {
+        let (captures, source) = (Vec::new(), source.into());
         let lambda =
-            Lambda { name: None, span, has_rest: false, quotes: false, parameters, captures, this: None, body };
+            Lambda { name: None, span, has_rest: false, quotes: false, parameters, captures, this: None, body, source };
         self.program.lambdas.push(lambda);
         LambdaId::new(self.program.lambdas.len() - 1)
     }

@@ -158,6 +158,10 @@ pub enum Primitive {
     BeginCatch,
     /// Ends the handling of the first operand. Gives the second, or raises it if it is an exception.
     EndCatch,
+    /// Whether code is to stop here for the debugger.
+    StopsAt(Stop),
+    /// The procedure that opens the debugger's prompt.
+    Prompt(Stop),
 
     /// The operand, which has been a fixnum so far. Compiled code then need not show it to the collector.
     ExpectFixnum,
@@ -170,6 +174,15 @@ pub enum Primitive {
     Car,
     Cdr,
     SetCdr,
+}
+
+/// Why code stops for the debugger.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stop {
+    Break,
+    Step,
+    Entry,
+    Exit,
 }
 
 impl Operand {

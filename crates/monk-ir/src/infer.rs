@@ -207,7 +207,7 @@ fn generic_arithmetic(operation: Arithmetic, left: Type, right: Type) -> Type {
 fn primitive_result(primitive: Primitive) -> Type {
     use Primitive::*;
     match primitive {
-        Eqv | Equal | Quotes | IsBound | IsException | HasNext => Type::BOOL,
+        Eqv | Equal | Quotes | IsBound | IsException | HasNext | StopsAt(_) => Type::BOOL,
         CountToMap => Type::FIXNUM | Type::FALSE,
         CountDown => Type::FIXNUM,
         ListToVector => Type::VECTOR,
@@ -216,6 +216,6 @@ fn primitive_result(primitive: Primitive) -> Type {
         CheckReceiver => Type::PROCEDURE,
         DefineException | CheckException => Type::VOID,
         TakeException | BeginCatch => Type::OTHER,
-        List | Append | EndCatch | ExpectFixnum | Car | Cdr | SetCdr => Type::ANY,
+        List | Append | EndCatch | ExpectFixnum | Car | Cdr | SetCdr | Prompt(_) => Type::ANY,
     }
 }

@@ -5,7 +5,7 @@
 //! that it sees which built-ins the rules have redefined by then. [`inline`]
 //! makes a second function of a hot one, with its callees' code in it.
 //!
-//! This crate knows no built-in by name: it asks [`Builtins`].
+//! This crate knows no built-in by name but [`BREAK`], which must see its scope. It asks [`Builtins`].
 
 mod builtin;
 mod dominators;
@@ -23,11 +23,11 @@ mod tree;
 mod types;
 mod verify;
 
-pub use builtin::{Arithmetic, BuiltinId, Builtins, Comparison, Intrinsic, Signature};
+pub use builtin::{Arithmetic, BuiltinId, Builtins, Comparison, Intrinsic, Purity, Signature};
 pub use dominators::Dominators;
-pub use expand::{SPECIAL_FORMS, expand};
+pub use expand::{BREAK, Outer, SPECIAL_FORMS, expand, expand_after_step, expand_with_breakpoints};
 pub use function::{
-    Block, BlockId, Body, BodyId, Function, Inlining, Inst, InstId, Op, Operand, Original, Primitive, ValueId,
+    Block, BlockId, Body, BodyId, Function, Inlining, Inst, InstId, Op, Operand, Original, Primitive, Stop, ValueId,
 };
 pub use infer::{Feedback, Guesses, NoGuesses, NumberMode, Types, infer};
 pub use inline::{Inlined, Profiled, inline};

@@ -42,6 +42,8 @@ pub struct Lambda {
     /// A variable that always holds this very closure, and so need not be captured.
     pub(crate) this: Option<VariableId>,
     pub(crate) body: Expr,
+    /// That of the body, from which a breakpoint makes a copy.
+    pub(crate) source: Box<[Datum]>,
 }
 
 impl Lambda {
@@ -91,7 +93,7 @@ impl Constant {
             Kind::Int(int) => Type::of_int(*int),
             Kind::Real(_) => Type::REAL,
             Kind::Char(_) => Type::CHAR,
-            Kind::String(_) => Type::STRING,
+            Kind::String(_) | Kind::TypedString(..) => Type::STRING,
             Kind::Symbol(_) => Type::SYMBOL,
             Kind::List(items) if items.is_empty() => Type::NULL,
             Kind::List(_) | Kind::Dotted(..) => Type::PAIR,

@@ -9,12 +9,13 @@ use syn::{Attribute, Error, Expr, FnArg, Ident, Item, ItemFn, ItemMod, LitStr, R
 
 /// Adds `pub static BUILTINS` to a module, with an entry for each function marked `#[builtin(..)]`.
 #[proc_macro_attribute]
-pub fn builtins(_: TokenStream, item: TokenStream) -> TokenStream {
+pub fn builtins(purity: TokenStream, item: TokenStream) -> TokenStream {
+    let purity = syn::parse_macro_input!(purity as Option<Ident>).unwrap_or_else(|| format_ident!("Stateful"));
     let module = syn::parse_macro_input!(item as ItemMod);
-    with_table(module).unwrap_or_else(Error::into_compile_error).into()
+    with_table(module, &purity).unwrap_or_else(Error::into_compile_error).into()
 }
 
-fn with_table(mut module: ItemMod) -> Result<Tokens> {
+fn with_table(mut module: ItemMod, usual_purity: &Ident) -> Result<Tokens> {
     let span = module.span();
     let (_, items) = module.content.as_mut().ok_or_else(|| Error::new(span, "expected an inline module"))?;
     let mut entries = Vec::new();
@@ -23,7 +24,7 @@ fn with_table(mut module: ItemMod) -> Result<Tokens> {
             && let Some(position) = function.attrs.iter().position(|attribute| attribute.path().is_ident("builtin"))
         {
             let declaration = Declaration::parse(&function.attrs.remove(position))?;
-            entries.push(entry(&declaration, function)?);
+            entries.push(entry(&declaration, function, usual_purity)?);
         }
     }
     items.push(Item::Verbatim(quote! {
@@ -37,6 +38,7 @@ struct Declaration {
     names: Vec<LitStr>,
     intrinsic: Option<Expr>,
     prepare: Option<Expr>,
+    purity: Option<Ident>,
     is_declarative: bool,
     examples: Vec<Tokens>,
 }
@@ -50,9 +52,10 @@ impl Declaration {
                 "alias" => declaration.names.push(meta.value()?.parse()?),
                 "inline" => declaration.intrinsic = Some(meta.value()?.parse()?),
                 "prepare" => declaration.prepare = Some(meta.value()?.parse()?),
+                "purity" => declaration.purity = Some(meta.value()?.parse()?),
                 "declarative" => declaration.is_declarative = true,
                 "example" => declaration.examples.push(example(meta.input)?),
-                _ => return Err(meta.error("expected name, alias, inline, prepare, declarative or example")),
+                _ => return Err(meta.error("expected name, alias, inline, prepare, purity, declarative or example")),
             }
             Ok(())
         })?;
@@ -86,8 +89,9 @@ fn machine_reference(parameter: &Type) -> Option<bool> {
     matches!(&*reference.elem, Type::Path(path) if path.path.is_ident("Vm")).then_some(reference.mutability.is_some())
 }
 
-fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
-    let Declaration { names, intrinsic, prepare, is_declarative, examples } = declaration;
+fn entry(declaration: &Declaration, function: &ItemFn, usual_purity: &Ident) -> Result<Tokens> {
+    let Declaration { names, intrinsic, prepare, purity, is_declarative, examples } = declaration;
+    let purity = purity.as_ref().unwrap_or(usual_purity);
     let identifier = &function.sig.ident;
     let (name, aliases) = names.split_first().ok_or_else(|| Error::new(identifier.span(), "a name is needed"))?;
     let mut inputs = Vec::new();
@@ -123,7 +127,7 @@ fn entry(declaration: &Declaration, function: &ItemFn) -> Result<Tokens> {
         }
         const PARAMETERS: &[(&str, Parameter)] = &[#((#labels, <#types as FromArgument>::PARAMETER)),*];
         Builtin {
-            signature: signature(#name, PARAMETERS, <#result as IntoValue>::TYPE, #reenters, #intrinsic),
+            signature: signature(#name, PARAMETERS, <#result as IntoValue>::TYPE, #reenters, Purity::#purity, #intrinsic),
             aliases: &[#(#aliases),*],
             parameters: PARAMETERS,
             prepare: #prepare,

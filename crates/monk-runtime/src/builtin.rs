@@ -7,7 +7,7 @@
 //! ```
 //! use monk_runtime::{Error, Options, Result, Vm, builtins};
 //!
-//! #[builtins]
+//! #[builtins(Pure)]
 //! mod table {
 //!     use super::*;
 //!
@@ -30,6 +30,8 @@
 //! then hold its values by [`Vm::root`]. `inline = ` names an [`Intrinsic`],
 //! and `prepare = ` a [`Prepare`], with which it must agree. `declarative` promises that, given the same constants, it
 //! does the same again unless a global or a file that it looked up has changed.
+//!
+//! The [`Purity`] in `#[builtins(..)]` holds for each function without a `purity = ` of its own. The default is `Stateful`.
 #![allow(unsafe_code)]
 
 mod convert;
@@ -37,7 +39,7 @@ mod translation;
 
 use crate::{Error, Result, Value, Vm, codes};
 pub use convert::{FromArgument, IntoValue, Texts};
-pub use monk_ir::{Arithmetic, Comparison, Intrinsic, Signature, Type};
+pub use monk_ir::{Arithmetic, Comparison, Intrinsic, Purity, Signature, Type};
 pub use translation::{Prepare, Translate, Translation};
 
 /// The arguments of one call, of which a few need no allocation.
@@ -103,11 +105,13 @@ pub const fn signature(
     parameters: &[(&str, Parameter)],
     result: Type,
     reenters: bool,
+    purity: Purity,
     intrinsic: Option<Intrinsic>,
 ) -> Signature {
     let most = Some(parameters.len());
+    let (required, text_arguments, reaches_events) = (0, 0, false);
     let mut signature =
-        Signature { name, required: 0, most, result, text_arguments: 0, reaches_events: false, reenters, intrinsic };
+        Signature { name, required, most, result, text_arguments, reaches_events, reenters, purity, intrinsic };
     let mut position = 0;
     while position < parameters.len() {
         let Parameter { presence, usage } = parameters[position].1;
@@ -159,12 +163,20 @@ impl Builtin {
     #[cold]
     pub(crate) fn wrong_count(&self, count: usize) -> Error {
         let Signature { name, required, most, .. } = self.signature;
+        Error::wrong_count(required, most, count).by(name)
+    }
+}
+
+impl Error {
+    /// The error for a call with `count` arguments of a procedure that is not written in Monk.
+    #[cold]
+    pub fn wrong_count(required: usize, most: Option<usize>, count: usize) -> Error {
         let (code, wanted) = match most {
             None => (codes::TOO_FEW, format!("{required} or more arguments")),
             Some(most) if most == required => (codes::WRONG_COUNT, count_of_arguments(required)),
             Some(most) => (codes::COUNT_OUT_OF_RANGE, format!("{required} to {most} arguments")),
         };
-        Error::new(code, format!("takes {wanted}, not {count}")).by(name)
+        Error::new(code, format!("takes {wanted}, not {count}"))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::inlining::Inlined;
 use crate::interpreter::Bytecode;
 use crate::path::PathSite;
 use crate::tiering::{Heat, NativeCode};
-use crate::{Result, Value, Vm};
+use crate::{Breakpoints, Result, Value, Vm};
 use monk_ir::*;
 use monk_syntax::Datum;
 use std::cell::{Cell, RefCell};
@@ -51,6 +51,7 @@ pub struct Procedure {
     pub(crate) entry: Cell<*const u8>,
     pub(crate) is_native: Cell<bool>,
     pub(crate) heat: Heat,
+    pub(crate) breakpoints: Cell<Breakpoints>,
     /// Null until it is lowered, and when that is out of date.
     pub(crate) current: Cell<*const Code>,
     /// The header of its closures.
@@ -89,6 +90,11 @@ pub struct Code {
 type PathSites = Box<[Option<Rc<PathSite>>]>;
 
 impl Unit {
+    /// The objects that its source stands in for.
+    pub(crate) fn embedded(&self) -> &[Cell<Value>] {
+        &self.constants[self.program.constants.len()..]
+    }
+
     /// About how many words it holds once it has run.
     pub(crate) fn weight(&self) -> usize {
         512 + 48 * self.program.size
@@ -211,7 +217,19 @@ impl Vm {
         captures: &[Value],
         origin: Origin,
     ) -> Result<Value> {
-        let program = Rc::new(expand(datum, environment));
+        let expand = if self.is_stepping() && origin != Origin::Eval { expand_after_step } else { expand };
+        self.load_program(expand(datum, environment), embedded, captures, origin)
+    }
+
+    /// The main procedure of a new unit.
+    pub(crate) fn load_program(
+        &self,
+        program: Program,
+        embedded: &[Value],
+        captures: &[Value],
+        origin: Origin,
+    ) -> Result<Value> {
+        let program = Rc::new(program);
         let constants = program.constants.iter().map(|constant| match constant {
             Constant::Unspecified => Ok(Value::UNSPECIFIED),
             Constant::Unbound => Ok(Value::UNBOUND),
@@ -224,6 +242,7 @@ impl Vm {
                 entry: Cell::new(self.tiers.interpreter_entry()),
                 is_native: Cell::new(false),
                 heat: Heat::new(self.tiers.first_fuel(origin)),
+                breakpoints: Cell::default(),
                 current: Cell::new(std::ptr::null()),
                 header: closure_header(lambda),
                 id: LambdaId::new(index),
@@ -234,6 +253,9 @@ impl Vm {
         });
         let main = self.closure(&unit.procedures[LambdaId::MAIN.index()], captures.iter().copied());
         self.guide_unit(&unit, main);
+        if self.debugger.is_watching() {
+            unit.procedures.iter().for_each(|procedure| self.refuel_for_watch(procedure));
+        }
         self.heap.adopt(unit);
         Ok(main)
     }
@@ -242,7 +264,7 @@ impl Vm {
     pub(crate) fn withdraw_builtin(&self, id: BuiltinId) {
         for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
             for code in procedure.versions.borrow().iter().filter(|code| code.function.builtins.contains(&id)) {
-                code.bytecode.generalise(&code.function, id);
+                code.bytecode.generalise(&code.function, |used| used == id);
                 code.native.borrow().iter().for_each(|native| self.invalidate(native, self.builtin(id).signature.name));
                 code.is_outdated.set(true);
                 if std::ptr::eq(procedure.current.get(), &**code) {

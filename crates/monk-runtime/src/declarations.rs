@@ -63,7 +63,7 @@ impl Declarations {
 fn is_constant(form: &Datum) -> bool {
     match &form.kind {
         Kind::List(items) => matches!(&items[..], [head, _] if head.is_symbol("quote")),
-        kind => matches!(kind, Kind::Bool(_) | Kind::Int(_) | Kind::Char(_) | Kind::String(_)),
+        kind => matches!(kind, Kind::Bool(_) | Kind::Int(_) | Kind::Char(_) | Kind::String(_) | Kind::TypedString(..)),
     }
 }
 
@@ -104,6 +104,13 @@ impl Vm {
         Ok(value)
     }
 
+    /// Says that the `declarative` built-in that is running does more this time than it promised.
+    pub fn end_declarations(&mut self) {
+        let declarations = self.declarations.get_mut();
+        declarations.is_running = false;
+        declarations.start_era();
+    }
+
     /// An unknown word outside all parentheses of a file is most often a title.
     fn with_title_hint(&self, mut error: Error, form: &Datum) -> Error {
         if error.code == codes::UNBOUND && form.as_symbol().is_some() && !self.loading.is_empty() {
@@ -124,7 +131,7 @@ impl Vm {
         folders.into_iter().map(Path::to_owned).collect()
     }
 
-    /// Looks in the current folder, beside the files that are being loaded and the first that was, and along
+    /// Looks in the working folder, beside the files that are being loaded and the first that was, and along
     /// the load path. Rules written on Windows may spell a name in another case, with backslashes or with a drive.
     pub fn find_file(&self, name: &[u8]) -> Result<PathBuf> {
         let mut declarations = self.declarations.borrow_mut();

@@ -10,26 +10,27 @@ impl Vm {
     /// Numbers compare by value, since compiled code may box one number twice.
     #[inline]
     pub fn is_eqv(&self, left: Value, right: Value) -> bool {
-        left == right || self.header(left).is_some() && self.are_same_number(left, right)
+        left.is_same(right) || self.header(left).is_some() && self.are_same_number(left, right)
     }
 
     fn are_same_number(&self, left: Value, right: Value) -> bool {
         match (self.as_number(left), self.as_number(right)) {
             (Some(Number::Int(left)), Some(Number::Int(right))) => left == right,
             (Some(Number::Real(left)), Some(Number::Real(right))) => left == right || left.is_nan() && right.is_nan(),
-            _ => false,
+            _ => self.as_foreign::<Unsigned>(left).is_some_and(|left| Some(left) == self.as_foreign(right)),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_equal(&self, left: Value, right: Value) -> bool {
         match (self.as_string(left), self.as_string(right)) {
             (Some(left), Some(right)) => left == right,
-            _ if !left.is_on_heap() => left == right && left.as_builtin().is_none(),
+            _ if !left.is_on_heap() => left.is_same(right) && left.as_builtin().is_none(),
             _ => self.are_equal_objects(left, right),
         }
     }
 
+    #[inline(never)]
     fn are_equal_objects(&self, left: Value, right: Value) -> bool {
         let mut waiting = Vec::new();
         let mut compared = FxHashSet::default();
@@ -50,7 +51,6 @@ impl Vm {
                 }
                 (View::String(left), View::String(right)) if left == right => {}
                 (View::Path(left), View::Path(right)) if left.is_same_place(right) => {}
-                _ if self.as_foreign::<Unsigned>(left).is_some_and(|left| Some(left) == self.as_foreign(right)) => {}
                 (View::Procedure, _) => return false,
                 _ if self.is_eqv(left, right) => {}
                 _ => return false,

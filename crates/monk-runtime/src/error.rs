@@ -154,10 +154,17 @@ impl From<EventError> for Error {
     }
 }
 
-/// The name that `wrong` is most likely a slip for, if one is close.
-pub(crate) fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+/// The names that `wrong` may be a slip for, the closest first.
+pub fn near_names<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     let (wrong, most) = (wrong.to_lowercase(), (wrong.len() / 3).min(3));
     let near = names.into_iter().filter(|name| name.len().abs_diff(wrong.len()) <= most);
     let scored = near.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
-    scored.min().filter(|(distance, _)| *distance <= most).map(|(_, name)| name)
+    let mut close: Vec<_> = scored.filter(|(distance, _)| *distance <= most).collect();
+    close.sort_unstable();
+    close.into_iter().map(|(_, name)| name).collect()
+}
+
+/// The name that `wrong` is most likely a slip for, if one is close.
+pub(crate) fn nearest<'a>(wrong: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    near_names(wrong, names).first().copied()
 }

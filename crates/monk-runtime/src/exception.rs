@@ -51,6 +51,13 @@ pub struct Exception {
     pub category: i64,
 }
 
+impl Exception {
+    /// The name and category of each of the system's, and its codes. Those of invalid arguments are all the rest.
+    pub fn of_the_system() -> impl Iterator<Item = (&'static str, i64, &'static [u16])> {
+        SYSTEM.into_iter().zip(0..).map(|((name, codes), position)| (name, -position, codes))
+    }
+}
+
 impl Error {
     pub fn exception(&self) -> Exception {
         let (name, category) = self.thrown.clone().unwrap_or_else(|| {
@@ -60,7 +67,7 @@ impl Error {
         Exception { name, category }
     }
 
-    fn can_be_caught(&self) -> bool {
+    pub fn can_be_caught(&self) -> bool {
         !self.is_closed_pipe && !(CATASTROPHIC..=0).contains(&self.exception().category)
     }
 }
@@ -90,9 +97,7 @@ impl Foreign for Caught {
 
 impl Vm {
     pub(crate) fn define_system_exceptions(&self) {
-        for (position, (name, _)) in SYSTEM.iter().enumerate() {
-            self.add_exception((*name).into(), -(position as i64));
-        }
+        Exception::of_the_system().for_each(|(name, category, _)| self.add_exception(name.into(), category));
     }
 
     /// An exception's name is bound to itself, so it can be given to `throw` with or without a quote.
@@ -115,7 +120,7 @@ impl Vm {
 
     pub(crate) fn define_exception(&self, name: Value, category: Value) -> Result<Value> {
         let fail = |code, message: String| Err(Error::new(code, message).by("define-exception"));
-        match (self.as_exception(name), name.as_symbol(), category.as_fixnum()) {
+        match (self.as_exception(name), name.as_symbol(), self.to_integer(category)?) {
             (Some(known), ..) => fail(ALREADY_DEFINED, format!("{} is already an exception", known.name)),
             (None, Some(name), Some(category @ 1..)) => {
                 self.add_exception(self.name_of(name), category);

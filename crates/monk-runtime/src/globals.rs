@@ -15,6 +15,7 @@ pub struct Global {
     pub(crate) value: Cell<Value>,
     pub(crate) name: Rc<str>,
     has_changed: Cell<bool>,
+    is_root: Cell<bool>,
     /// The built-in of this name, for as long as the cell holds it.
     builtin: Cell<Option<BuiltinId>>,
     dependents: RefCell<Vec<Weak<NativeCode>>>,
@@ -35,6 +36,8 @@ pub(crate) struct Globals {
     symbols: RefCell<FxHashMap<Rc<str>, Symbol>>,
     names: RefCell<Vec<Rc<str>>>,
     pub cells: RefCell<FxHashMap<Rc<str>, Rc<Global>>>,
+    /// Those that have been assigned, and so may hold an object. Most cells only ever hold a built-in.
+    pub roots: RefCell<Vec<Rc<Global>>>,
     /// Each name of each built-in, by id.
     pub builtins: Vec<(&'static Builtin, Rc<Global>)>,
     definitions: Cell<u64>,
@@ -52,7 +55,7 @@ impl Global {
 
     /// Whether no code can depend on its value, so that a plain store assigns it.
     pub fn is_variable(&self) -> bool {
-        self.has_changed.get()
+        self.has_changed.get() && self.is_root.get()
     }
 
     /// Withdraws `code` when the [constant](Self::constant) changes.
@@ -135,6 +138,7 @@ impl Vm {
                 value: Cell::new(Value::UNBOUND),
                 name: name.into(),
                 has_changed: Cell::new(false),
+                is_root: Cell::new(false),
                 builtin: Cell::new(None),
                 dependents: RefCell::default(),
                 definition: Cell::default(),
@@ -159,8 +163,21 @@ impl Vm {
         self.assign(&cell, value);
     }
 
+    #[inline]
     pub(crate) fn assign(&self, cell: &Global, value: Value) {
-        if cell.value.replace(value) != Value::UNBOUND && !cell.has_changed.replace(true) {
+        let was_bound = cell.value.replace(value) != Value::UNBOUND;
+        if !(cell.has_changed.get() && cell.is_root.get()) {
+            self.note_assignment(cell, was_bound);
+        }
+    }
+
+    fn note_assignment(&self, cell: &Global, was_bound: bool) {
+        if !cell.is_root.replace(true) {
+            self.globals.roots.borrow_mut().push(self.cell(&cell.name));
+        }
+        if was_bound && !cell.has_changed.get() {
+            // Rules often bring their own procedure under the name of a built-in, and it deserves to be a constant.
+            cell.has_changed.set(!cell.holds_builtin());
             cell.dependents.take().iter().filter_map(Weak::upgrade).for_each(|code| self.invalidate(&code, &cell.name));
             cell.builtin.take().into_iter().for_each(|id| self.withdraw_builtin(id));
         }

@@ -69,6 +69,10 @@ impl Vm {
     /// Takes a hot procedure its next step towards native code. True if it is native now.
     #[cold]
     pub(crate) fn optimise(&self, code: &Code) -> bool {
+        if !self.debugger.allows_compiling() {
+            code.procedure().heat.refuel(u32::MAX);
+            return false;
+        }
         match self.inline_into(code) {
             Some(inlined) if inlined.needs_warming() => false,
             inlined => self.promote(inlined.unwrap_or(code)),
@@ -78,6 +82,10 @@ impl Vm {
     /// Runs the rest of a frame in better code, from the header of a hot loop, if that can be had.
     #[cold]
     pub(crate) fn optimise_loop(&mut self, code: &Code, header: BlockId, frame: Frame) -> Option<Value> {
+        if !self.debugger.allows_compiling() {
+            code.rounds.set(0);
+            return None;
+        }
         self.inline_into(code);
         let current = code.procedure().code(self);
         let Some(header) = self.transfer(code, current, header, frame) else {

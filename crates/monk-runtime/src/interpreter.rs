@@ -53,15 +53,38 @@ impl Vm {
             return Break(Value::PENDING);
         }
         // SAFETY: a procedure keeps all its code.
-        let code = unsafe { procedure.current.get().as_ref() }.unwrap_or_else(|| procedure.code(self));
-        if procedure.heat.fuel.replace(procedure.heat.fuel.get().saturating_sub(1)) <= 0 && self.optimise(code) {
-            return Break(Value::PENDING);
+        let mut code = unsafe { procedure.current.get().as_ref() }.unwrap_or_else(|| procedure.code(self));
+        if procedure.heat.fuel.replace(procedure.heat.fuel.get().saturating_sub(1)) <= 0 {
+            code = self.run_out_of_fuel(code, frame)?;
         }
+        self.make_room(code, frame)
+    }
+
+    #[cold]
+    fn run_out_of_fuel<'a>(&mut self, code: &'a Code, frame: Frame) -> ControlFlow<Value, &'a Code> {
+        match self.debugger.is_watching() {
+            true => self.enter_watched(code, frame),
+            false if self.optimise(code) => Break(Value::PENDING),
+            false => Continue(code),
+        }
+    }
+
+    #[inline(always)]
+    fn make_room<'a>(&mut self, code: &'a Code, frame: Frame) -> ControlFlow<Value, &'a Code> {
         if frame.above(code.extent).0 > self.registers.stack_limit.get() && !self.enter_slowly(code, frame) {
             return Break(Value::FAILED);
         }
         code.rounds.set(0);
         Continue(code)
+    }
+
+    /// Runs a frame that is ready to its result, starting in the interpreter whatever its fuel.
+    pub(crate) fn interpret_now(&mut self, code: &Code, frame: Frame) -> Value {
+        let result = match self.make_room(code, frame) {
+            Continue(code) => self.dispatch(code, frame, 0),
+            Break(result) => result,
+        };
+        self.finish_call(frame, result)
     }
 
     /// The safepoint on entry, where only the closure and the arguments are live. False if it failed.

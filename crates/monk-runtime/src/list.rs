@@ -11,6 +11,7 @@ pub enum ListEnd {
 }
 
 /// The items of a list. It stops on a circular one, after repeating some of them.
+#[derive(Clone)]
 pub struct ListItems<'a> {
     vm: &'a Vm,
     rest: Value,
@@ -64,7 +65,7 @@ impl Vm {
     }
 
     /// See [`monk_ir::Primitive::CountToMap`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn count_to_map(&self, list: Value, procedure: Option<Value>) -> Value {
         let mut items = self.items(list);
         let count = items.by_ref().count();

@@ -47,6 +47,8 @@ pub struct Registers {
     pub vm: Cell<*mut Vm>,
     /// A function and its arguments after the machine, for [`Stubs::call_rarely`]. Its result takes the first place.
     pub rare_call: [Cell<usize>; 3],
+    /// Not 0 while the debugger is to stop at the next statement.
+    pub is_stepping: Cell<u64>,
 }
 
 /// Code that passes between the two calling conventions.

@@ -5,6 +5,7 @@
 //! objects do not move while the machine is borrowed.
 #![allow(unsafe_code)]
 
+use crate::builtin::Builtin;
 use crate::code::Procedure;
 use crate::heap::MIN_WORDS;
 use crate::heap::header::{Header, Kind, field};
@@ -14,6 +15,7 @@ use monk_event::Event;
 use monk_ir::Type;
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 /// About how many words an event map and a small foreign object hold.
@@ -28,6 +30,16 @@ pub trait Foreign: Any {
     /// The size of any large data that it holds when it is made, so that it is collected the sooner.
     fn held_bytes(&self) -> usize {
         0
+    }
+
+    /// The built-in that a call of this object runs, with the object before the arguments. It need be in no table.
+    fn called_through(&self) -> Option<&'static Builtin> {
+        None
+    }
+
+    /// How many arguments it takes, if it can be called and is to count as a procedure.
+    fn arity(&self) -> Option<RangeInclusive<usize>> {
+        None
     }
 }
 
@@ -106,7 +118,7 @@ impl Vector<'_> {
 
 /// The size of an object of `words` words after `fixed` ones, if an object can be that large.
 #[inline]
-fn checked_size(fixed: usize, words: usize) -> Result<usize> {
+pub(crate) fn checked_size(fixed: usize, words: usize) -> Result<usize> {
     let size = words.checked_add(fixed).filter(|size| *size <= Header::MAX_WORDS);
     size.ok_or_else(|| Error::new(codes::TOO_LARGE, "the result would be larger than 8 GiB"))
 }
@@ -174,42 +186,6 @@ impl Vm {
             .or_else(|| bits(Kind::Wide).map(|bits| Number::Int(bits as i64)))
     }
 
-    /// A string of `length` bytes, all of which `fill` must set.
-    #[inline(always)]
-    pub fn string_with(&self, length: usize, fill: impl FnOnce(&mut [u8])) -> Result<Value> {
-        let words = checked_size(field::BYTES, length.div_ceil(size_of::<Value>()))?;
-        let start = self.heap.allocate(words).cast::<u64>();
-        // SAFETY: the header, the length and the bytes fit in `words`, and nothing else refers to them yet.
-        fill(unsafe {
-            start.write(Header::new(Kind::String, 0, words).0);
-            start.add(field::LENGTH).write(length as u64);
-            std::slice::from_raw_parts_mut(start.add(field::BYTES).cast(), length)
-        });
-        Ok(Value::tagged(start.cast(), tag::OBJECT))
-    }
-
-    #[inline]
-    pub fn string(&self, bytes: &[u8]) -> Result<Value> {
-        self.string_with(bytes.len(), |room| monk_event::copy_in_pieces(room, bytes))
-    }
-
-    /// The bytes of a string, as cells through which it can be changed.
-    #[inline]
-    pub fn string_cells(&self, value: Value) -> Option<&[Cell<u8>]> {
-        let (header, start) = (self.header(value)?, value.address());
-        // SAFETY: a string has a length, and that many bytes after it.
-        header.is(Kind::String).then(|| unsafe {
-            std::slice::from_raw_parts(start.add(field::BYTES).cast(), *start.add(field::LENGTH).cast())
-        })
-    }
-
-    /// The bytes of a string, which must not be changed while they are held. [`Self::to_text`] also reads paths.
-    #[inline]
-    pub fn as_string(&self, value: Value) -> Option<&[u8]> {
-        // SAFETY: a cell has the layout of its contents.
-        self.string_cells(value).map(|cells| unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) })
-    }
-
     pub fn vector(&self, items: impl ExactSizeIterator<Item = Value>) -> Result<Value> {
         let words = checked_size(field::ITEMS, items.len())?;
         Ok(self.object(Header::new(Kind::Vector, 0, words), items.map(Value::bits)))
@@ -223,15 +199,23 @@ impl Vm {
     /// Turns a new pair, string or vector into a literal.
     pub(crate) fn freeze(&self, value: Value) -> Value {
         let Some(header) = self.header(value) else { return Value::tagged(value.address(), tag::LITERAL_PAIR) };
-        // SAFETY: only the detail changes.
-        unsafe { *value.address().cast::<u64>() = header.0 | u64::from(Header::LITERAL) << 16 }
+        self.set_detail(value, header.detail() | Header::LITERAL);
         value
+    }
+
+    /// Changes the detail of a string or vector.
+    #[inline]
+    pub(crate) fn set_detail(&self, value: Value, detail: u16) {
+        let header = self.header(value).expect("only objects have details");
+        // SAFETY: an object starts with its header, of which the kind and the size stay.
+        unsafe { *value.address().cast() = header.with_detail(detail) }
     }
 
     /// Whether a pair, string or vector may be changed, which a literal may not.
     #[inline]
     pub fn is_mutable(&self, value: Value) -> bool {
-        self.header(value).map_or(value.bits() & tag::MASK == tag::PAIR, |header| header.detail() != Header::LITERAL)
+        let is_plain_pair = value.bits() & tag::MASK == tag::PAIR;
+        self.header(value).map_or(is_plain_pair, |header| header.detail() & Header::LITERAL == 0)
     }
 
     pub(crate) fn new_box(&self, contents: Value) -> Value {
@@ -260,8 +244,14 @@ impl Vm {
         Some(unsafe { &**value.address().add(field::PROCEDURE).cast::<*const Procedure>() })
     }
 
+    #[inline]
     pub fn is_procedure(&self, value: Value) -> bool {
-        value.as_builtin().is_some() || self.procedure_of(value).is_some()
+        value.as_builtin().is_some() || self.procedure_of(value).is_some() || self.foreign_arity(value).is_some()
+    }
+
+    #[inline(never)]
+    pub(crate) fn foreign_arity(&self, value: Value) -> Option<RangeInclusive<usize>> {
+        self.as_any_foreign(value)?.arity()
     }
 
     pub fn event(&self, event: Event) -> Value {
@@ -289,7 +279,7 @@ impl Vm {
         value
     }
 
-    fn as_any_foreign(&self, value: Value) -> Option<&dyn Foreign> {
+    pub(crate) fn as_any_foreign(&self, value: Value) -> Option<&dyn Foreign> {
         let address = self.words(value, Kind::Foreign)?[field::CONTENTS].get().bits();
         // SAFETY: the heap owns the box for as long as this object lives.
         Some(unsafe { &**(address as *const Box<dyn Foreign>) })

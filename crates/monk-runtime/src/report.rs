@@ -81,7 +81,7 @@ impl Vm {
     }
 
     /// `file:line:column`, and the line with the span marked under it.
-    fn quote_source(&self, span: Span, remark: &str) -> Option<(String, String)> {
+    pub(crate) fn quote_source(&self, span: Span, remark: &str) -> Option<(String, String)> {
         let location = self.sources.borrow().locate(span)?;
         let before = location.column - 1;
         let skipped = if before > QUOTED_WIDTH * 3 / 4 { before - QUOTED_WIDTH / 2 } else { 0 };

@@ -111,14 +111,14 @@ impl Vm {
     pub(crate) unsafe fn safepoint(&mut self, top: *mut Value, end: *mut Value) -> Result<()> {
         if self.heap.is_collection_due.get() {
             let _phase = self.enter_phase(Phase::Collector);
-            let (stack, globals, handles) = (&self.stack, self.globals.cells.borrow(), self.handles.get_mut());
+            let (stack, globals, handles) = (&self.stack, self.globals.roots.borrow(), self.handles.get_mut());
             let dirty_end = stack.touched.wrapping_add(stack.widest_call.get()).min(stack.memory.end());
             // SAFETY: the caller vouches for the roots. The slots that are zeroed lie within the stack, and are dead.
             unsafe {
                 self.heap.collect(stack.depth(top), |collector| {
                     collector.visit_all(stack.slots_below(top));
                     collector.visit_all(handles);
-                    globals.values().for_each(|global| collector.visit(&global.value));
+                    globals.iter().for_each(|global| collector.visit(&global.value));
                 });
                 top.write_bytes(0, stack.depth(dirty_end).saturating_sub(stack.depth(top)));
             }

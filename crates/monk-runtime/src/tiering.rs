@@ -54,6 +54,8 @@ pub struct NativeCode {
     pub known: Vec<(ValueId, Type)>,
     /// The code reads this after anything that can change a global, and leaves if it is false.
     pub is_valid: Cell<bool>,
+    /// Whether it relies on [`Vm::do_strings_stay_plain`].
+    pub trusts_plain_strings: Cell<bool>,
     kept: RefCell<Vec<Box<dyn Any>>>,
     may_guess: bool,
     /// Null unless new frames may enter it.
@@ -207,6 +209,7 @@ impl Vm {
             entry,
             known,
             is_valid: Cell::new(true),
+            trusts_plain_strings: Cell::new(false),
             kept: RefCell::default(),
             may_guess: earlier < GUESSING_COMPILATIONS,
             address: Cell::new(std::ptr::null()),
@@ -277,11 +280,27 @@ impl Vm {
     }
 
     /// Also sends the frames that are in `native` back to the interpreter, as each regains control.
-    /// The cause is that `global` has changed.
+    fn withdraw(&self, native: &NativeCode, reason: impl FnOnce() -> String) {
+        native.is_valid.set(false);
+        self.retire(native, reason);
+    }
+
+    /// Withdraws all the compiled code that `is_meant`, and gives whether there was any.
+    pub(crate) fn withdraw_where(&self, is_meant: impl Fn(&NativeCode) -> bool, reason: &str) -> bool {
+        let mut found = Vec::new();
+        for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
+            for code in procedure.versions.borrow().iter() {
+                found.extend(code.native.borrow().iter().filter(|it| it.is_valid.get() && is_meant(it)).cloned());
+            }
+        }
+        found.iter().for_each(|native| self.withdraw(native, || reason.to_owned()));
+        !found.is_empty()
+    }
+
+    /// Withdraws `native` because `global` has changed.
     pub(crate) fn invalidate(&self, native: &NativeCode, global: &str) {
         self.profiler.iter().for_each(|profiler| profiler.note_withdrawal(native));
-        native.is_valid.set(false);
-        self.retire(native, || match native.code().unit().origin {
+        self.withdraw(native, || match native.code().unit().origin {
             Origin::Eval => "a global was changed".to_owned(),
             _ => format!("the global {} was changed", one_line(global)),
         });

@@ -7,6 +7,7 @@
 //! | `011` | The address of an object that starts with a header. |
 //! | `111` | An immediate, whose kind is its low byte. |
 
+use crate::{Char, CharType, TypedChar};
 use monk_ir::BuiltinId;
 use std::marker::PhantomData;
 
@@ -23,6 +24,9 @@ pub mod tag {
     pub const PAYLOAD_SHIFT: u32 = 8;
     pub const UNIQUE: u8 = 0x07;
     pub const CHAR: u8 = 0x0F;
+    /// The payload of a character is its type, and then its code.
+    pub const CHAR_TYPE: u64 = 0xFF << PAYLOAD_SHIFT;
+    pub const CODE_SHIFT: u32 = 16;
     pub const SYMBOL: u8 = 0x17;
     pub const KEYWORD: u8 = 0x1F;
     pub const BUILTIN: u8 = 0x27;
@@ -34,9 +38,6 @@ pub mod tag {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Value(u64, PhantomData<*const ()>);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Char(pub u32);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Symbol(pub(crate) u32);
@@ -90,7 +91,18 @@ impl Value {
 
     #[inline]
     pub fn as_char(self) -> Option<Char> {
-        self.payload(tag::CHAR).map(Char)
+        (self.0 as u8 == tag::CHAR).then_some(Char((self.0 >> tag::CODE_SHIFT) as u32))
+    }
+
+    #[inline]
+    pub fn as_typed_char(self) -> Option<TypedChar> {
+        Some(TypedChar { code: self.as_char()?, char_type: CharType((self.0 >> tag::PAYLOAD_SHIFT) as u8) })
+    }
+
+    /// Whether it is `other`, but for the type of a character.
+    #[inline]
+    pub(crate) fn is_same(self, other: Value) -> bool {
+        self == other || (self.0 ^ other.0) & !tag::CHAR_TYPE == 0 && self.0 as u8 == tag::CHAR
     }
 
     #[inline]
@@ -140,25 +152,17 @@ impl From<bool> for Value {
     }
 }
 
-impl Char {
-    /// As it stands in a string: a code above 255 takes several bytes, with the highest first.
-    #[inline]
-    pub fn bytes(self) -> impl ExactSizeIterator<Item = u8> {
-        self.0.to_be_bytes().into_iter().skip((self.0.leading_zeros() as usize / 8).min(3))
-    }
-}
-
-impl From<u8> for Char {
-    #[inline]
-    fn from(byte: u8) -> Char {
-        Char(byte.into())
-    }
-}
-
 impl From<Char> for Value {
     #[inline]
     fn from(character: Char) -> Value {
-        Value::immediate(tag::CHAR, character.0)
+        TypedChar { code: character, char_type: CharType::default() }.into()
+    }
+}
+
+impl From<TypedChar> for Value {
+    #[inline]
+    fn from(TypedChar { code, char_type }: TypedChar) -> Value {
+        Value::from_bits(u64::from(code.0) << tag::CODE_SHIFT | Value::immediate(tag::CHAR, char_type.0.into()).0)
     }
 }
 

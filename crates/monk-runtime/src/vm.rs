@@ -2,6 +2,7 @@
 
 use crate::builtin::Builtin;
 use crate::code::Origin;
+use crate::debugger::Debugger;
 use crate::declarations::Declarations;
 use crate::exception::Exceptions;
 use crate::globals::Globals;
@@ -12,8 +13,9 @@ use crate::native::Registers;
 use crate::path::{PathShape, SharedShape};
 use crate::profiler::{Phase, Profiler};
 use crate::stack::Stack;
+use crate::string::Landmarks;
 use crate::tiering::Tiers;
-use crate::{Error, JitMode, Result, Span, Thresholds, Value, Views, Warning};
+use crate::{DebugFlags, Error, JitMode, Result, Span, Thresholds, Value, Views, Warning};
 use monk_ir::{Environment, LambdaId};
 use monk_syntax::{Datum, Sources, read_all};
 use rustc_hash::FxHashMap;
@@ -39,6 +41,8 @@ pub struct Options {
     pub error_output: Box<dyn Write>,
     /// What the standard input port reads.
     pub input: Box<dyn Read>,
+    /// What the debugger's prompt reads in place of that.
+    pub prompt_input: Option<Box<dyn Read>>,
 }
 
 impl Default for Options {
@@ -54,6 +58,7 @@ impl Default for Options {
             output: Box::new(std::io::stdout()),
             error_output: Box::new(std::io::stderr()),
             input: Box::new(std::io::stdin()),
+            prompt_input: None,
         }
     }
 }
@@ -71,8 +76,11 @@ pub struct Vm {
     pub(crate) globals: Globals,
     pub(crate) handles: RefCell<Vec<Cell<Value>>>,
     pub(crate) shapes: RefCell<FxHashMap<PathShape, Rc<SharedShape>>>,
+    pub(crate) has_plain_string_changed: Cell<bool>,
+    pub(crate) landmarks: RefCell<Vec<Landmarks>>,
     pub(crate) tiers: Tiers,
     pub(crate) guide: Guide,
+    pub(crate) debugger: Debugger,
     pub(crate) profiler: Option<Rc<Profiler>>,
     pub(crate) sources: RefCell<Sources>,
     /// The error that the last `FAILED` stands for.
@@ -84,6 +92,7 @@ pub struct Vm {
     /// Goes up when a file changes, which may be a table that a translation has read.
     pub(crate) file_changes: Cell<u64>,
     pub(crate) strict: bool,
+    pub(crate) working_folder: RefCell<PathBuf>,
     pub(crate) load_path: Vec<PathBuf>,
     pub(crate) loading: Vec<PathBuf>,
     pub(crate) first_loaded: Option<PathBuf>,
@@ -105,8 +114,11 @@ impl Vm {
             globals: Globals::default(),
             handles: RefCell::default(),
             shapes: RefCell::default(),
+            has_plain_string_changed: Cell::new(false),
+            landmarks: RefCell::default(),
             tiers: Tiers::new(options.jit, options.thresholds, options.views),
             guide: Guide::new(options.guidance),
+            debugger: Debugger::new(options.prompt_input),
             profiler: None,
             sources: RefCell::default(),
             error: Cell::new(None),
@@ -115,6 +127,7 @@ impl Vm {
             exceptions: Exceptions::default(),
             warnings: RefCell::default(),
             strict: options.strict,
+            working_folder: RefCell::default(),
             load_path: options.load_path,
             loading: Vec::new(),
             first_loaded: None,
@@ -131,6 +144,7 @@ impl Vm {
 
     fn read_source(&self, name: &str, text: &[u8]) -> Result<Vec<Datum>> {
         let _phase = self.enter_phase(Phase::Load);
+        self.trace(DebugFlags::FILES, || format!("load {name}: {} bytes", text.len()));
         let (source, text) = self.sources.borrow_mut().add(name, text);
         Ok(read_all(&text, source)?)
     }
@@ -178,6 +192,7 @@ impl Vm {
     pub(crate) fn fail(&self, mut error: Error) -> Value {
         if !error.span.is_known() {
             error.span = self.site();
+            self.trace_failure(&error);
         }
         self.error.set(Some(error));
         Value::FAILED

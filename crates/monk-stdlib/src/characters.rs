@@ -1,26 +1,41 @@
-//! Characters. Classes and letter case are those of ASCII.
+//! Characters. Classes and letter case are those of ASCII. One that is made from another keeps its type.
 
 use crate::checks::{OUT_OF_BOUNDS, must_be, non_negative};
-use monk_runtime::{Char, Result, Value, builtins};
+use monk_runtime::{Char, CharType, Result, TypedChar, Value, Vm, builtins};
 
 fn is_in_class(character: Char, class: fn(&u8) -> bool) -> bool {
     u8::try_from(character.0).is_ok_and(|byte| class(&byte))
+}
+
+const BAD_CHAR_TYPE: u16 = 79;
+
+fn type_argument(vm: &Vm, keyword: Value) -> Result<CharType> {
+    let found = keyword.as_keyword().and_then(|name| CharType::all().find(|it| *it.keyword() == *vm.name_of(name)));
+    found.ok_or_else(|| must_be(BAD_CHAR_TYPE, 0, "a type of character, such as :ASCII or :2bSJIS"))
 }
 
 fn recased(character: Char, recase: fn(&u8) -> u8) -> Char {
     u8::try_from(character.0).map_or(character, |byte| recase(&byte).into())
 }
 
+fn lowered(character: Char) -> Char {
+    recased(character, u8::to_ascii_lowercase)
+}
+
+fn with_code(character: TypedChar, code: u32) -> TypedChar {
+    TypedChar { code: Char(code), ..character }
+}
+
 /// Keeps of `bits` as many bytes as `character` has.
-fn as_wide_as(character: Char, bits: u64) -> Char {
-    Char((bits & ((1 << (8 * character.bytes().len())) - 1)) as u32)
+fn as_wide_as(character: TypedChar, bits: u64) -> TypedChar {
+    with_code(character, (bits & ((1 << (8 * character.code.bytes().len())) - 1)) as u32)
 }
 
 fn shift_distance(places: i64) -> Result<u32> {
     Ok(non_negative(1, places)?.min(u32::BITS as usize) as u32)
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -84,7 +99,7 @@ pub mod table {
         example(r"(map (lambda (c) (char-ci=? #\m c)) '(#\L #\M #\N))", gives = "(#f #t #f)")
     )]
     fn equal_ignoring_case(first: Char, second: Char) -> bool {
-        downcase(first).cmp(&downcase(second)).is_eq()
+        lowered(first).cmp(&lowered(second)).is_eq()
     }
 
     /// Whether `first` comes before `second`, ignoring case.
@@ -93,7 +108,7 @@ pub mod table {
         example(r"(map (lambda (c) (char-ci<? #\m c)) '(#\L #\M #\N))", gives = "(#f #f #t)")
     )]
     fn less_ignoring_case(first: Char, second: Char) -> bool {
-        downcase(first).cmp(&downcase(second)).is_lt()
+        lowered(first).cmp(&lowered(second)).is_lt()
     }
 
     /// Whether `first` does not come after `second`, ignoring case.
@@ -102,7 +117,7 @@ pub mod table {
         example(r"(map (lambda (c) (char-ci<=? #\m c)) '(#\L #\M #\N))", gives = "(#f #t #t)")
     )]
     fn at_most_ignoring_case(first: Char, second: Char) -> bool {
-        downcase(first).cmp(&downcase(second)).is_le()
+        lowered(first).cmp(&lowered(second)).is_le()
     }
 
     /// Whether `first` comes after `second`, ignoring case.
@@ -111,7 +126,7 @@ pub mod table {
         example(r"(map (lambda (c) (char-ci>? #\m c)) '(#\L #\M #\N))", gives = "(#t #f #f)")
     )]
     fn greater_ignoring_case(first: Char, second: Char) -> bool {
-        downcase(first).cmp(&downcase(second)).is_gt()
+        lowered(first).cmp(&lowered(second)).is_gt()
     }
 
     /// Whether `first` does not come before `second`, ignoring case.
@@ -120,7 +135,7 @@ pub mod table {
         example(r"(map (lambda (c) (char-ci>=? #\m c)) '(#\L #\M #\N))", gives = "(#t #t #f)")
     )]
     fn at_least_ignoring_case(first: Char, second: Char) -> bool {
-        downcase(first).cmp(&downcase(second)).is_ge()
+        lowered(first).cmp(&lowered(second)).is_ge()
     }
 
     /// Whether `character` is a letter.
@@ -160,38 +175,60 @@ pub mod table {
 
     /// The capital of a small letter. Any other character stays as it is.
     #[builtin(name = "char-upcase", example(r"(map char-upcase '(#\q #\7))", gives = r"(#\Q #\7)"))]
-    fn upcase(character: Char) -> Char {
-        recased(character, u8::to_ascii_uppercase)
+    fn upcase(character: TypedChar) -> TypedChar {
+        TypedChar { code: recased(character.code, u8::to_ascii_uppercase), ..character }
     }
 
     /// The small letter of a capital. Any other character stays as it is.
     #[builtin(name = "char-downcase", example(r"(map char-downcase '(#\Q #\7))", gives = r"(#\q #\7)"))]
-    fn downcase(character: Char) -> Char {
-        recased(character, u8::to_ascii_lowercase)
+    fn downcase(character: TypedChar) -> TypedChar {
+        TypedChar { code: lowered(character.code), ..character }
+    }
+
+    /// The type of `character`. It is `:ASCII` unless `char-type!` gave it another, or it comes from a string that has
+    /// a type. Comparisons and classes look only at the code.
+    #[builtin(name = "char-type", example(r#"(map char-type (string->list #UTF8"a€"))"#, gives = "(:1bUTF8 :3bUTF8)"))]
+    fn type_of(vm: &Vm, character: TypedChar) -> Value {
+        Value::keyword(vm.symbol(character.char_type.keyword()))
+    }
+
+    /// The character with the code of `character` and that `type`: `:ASCII`, `:EBCDIC`, `:1Byte` to `:4Byte`, `:UCS2`,
+    /// `:1bUTF8` to `:4bUTF8`, `:UTF16`, `:2bUTF16`, `:4bUTF16`, `:BIG5`, or `:1b` or `:2b` and then `BIG5`, `EUC`, `SJIS`
+    /// or `UHC`.
+    #[builtin(name = "char-type!", example(r"(char-type (char-type! :1bSJIS #\Z))", gives = ":1bSJIS"),
+        example(r"(char-type! :Wide #\Z)", raises = BAD_CHAR_TYPE))]
+    fn with_type(vm: &Vm, type_: Value, character: Char) -> Result<TypedChar> {
+        Ok(TypedChar { code: character, char_type: type_argument(vm, type_)? })
+    }
+
+    /// Whether `character` has that `type`.
+    #[builtin(name = "char-type?", example(r"(char-type? :ASCII #\Z)", gives = "#t"))]
+    fn has_type(vm: &Vm, type_: Value, character: TypedChar) -> Result<bool> {
+        Ok(type_argument(vm, type_)? == character.char_type)
     }
 
     /// The character with the bits that both have.
     #[builtin(name = "char-and", example(r"(char-and #\q #\_)", gives = r"#\Q"))]
-    fn and(first: Char, second: Char) -> Char {
-        Char(first.0 & second.0)
+    fn and(first: TypedChar, second: Char) -> TypedChar {
+        with_code(first, first.code.0 & second.0)
     }
 
     /// The character with the bits that either has.
     #[builtin(name = "char-or", example(r"(char-or #\Q #\space)", gives = r"#\q"))]
-    fn or(first: Char, second: Char) -> Char {
-        Char(first.0 | second.0)
+    fn or(first: TypedChar, second: Char) -> TypedChar {
+        with_code(first, first.code.0 | second.0)
     }
 
     /// The character with the bits that only one of them has.
     #[builtin(name = "char-xor", example(r"(char-xor #\q #\space)", gives = r"#\Q"))]
-    fn xor(first: Char, second: Char) -> Char {
-        Char(first.0 ^ second.0)
+    fn xor(first: TypedChar, second: Char) -> TypedChar {
+        with_code(first, first.code.0 ^ second.0)
     }
 
     /// `character` with each of its bits inverted.
     #[builtin(name = "char-not", example(r"(char-not #\xAE)", gives = r"#\Q"))]
-    fn not(character: Char) -> Char {
-        as_wide_as(character, (!character.0).into())
+    fn not(character: TypedChar) -> TypedChar {
+        as_wide_as(character, (!character.code.0).into())
     }
 
     /// `character` with its bits moved up by some `places`. Those that leave it are lost.
@@ -200,13 +237,13 @@ pub mod table {
         example(r"(char-shift-left #\xA1 1)", gives = r"#\B"),
         example(r"(char->integer (char-shift-left #\Q 500))", gives = "0")
     )]
-    fn shift_left(character: Char, places: i64) -> Result<Char> {
-        Ok(as_wide_as(character, u64::from(character.0) << shift_distance(places)?))
+    fn shift_left(character: TypedChar, places: i64) -> Result<TypedChar> {
+        Ok(as_wide_as(character, u64::from(character.code.0) << shift_distance(places)?))
     }
 
     /// `character` with its bits moved down by some `places`.
     #[builtin(name = "char-shift-right", example(r"(char-shift-right #\x85 1)", gives = r"#\B"))]
-    fn shift_right(character: Char, places: i64) -> Result<Char> {
-        Ok(as_wide_as(character, u64::from(character.0) >> shift_distance(places)?))
+    fn shift_right(character: TypedChar, places: i64) -> Result<TypedChar> {
+        Ok(as_wide_as(character, u64::from(character.code.0) >> shift_distance(places)?))
     }
 }

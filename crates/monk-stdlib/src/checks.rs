@@ -2,10 +2,21 @@
 
 use monk_runtime::{Error, ListEnd, ListItems, Result, Value, Vm, codes};
 
-pub const NOT_LIST: u16 = 58;
-pub const NOT_PROCEDURE: u16 = 106;
+pub const NOT_ABOVE_ZERO: u16 = 7;
+pub const TOO_SHORT: u16 = 35;
 pub const NEGATIVE: u16 = 37;
+pub const NOT_LIST: u16 = 58;
+pub const NOT_KEYWORD: u16 = 80;
+pub const BAD_KEYWORD: u16 = 81;
+pub const DIVISION_BY_ZERO: u16 = 103;
+pub const NOT_PROCEDURE: u16 = 106;
 pub const OUT_OF_BOUNDS: u16 = 118;
+pub const KEYWORD_WITHOUT_VALUE: u16 = 133;
+/// For an argument that has the right type, but not the form that is needed.
+pub const WRONG_FORM: u16 = 134;
+pub const NOT_NUMERIC: u16 = 137;
+pub const BAD_SIZE: u16 = 140;
+pub const WRONG_LENGTH: u16 = 141;
 pub const BAD_INDEX: u16 = 160;
 
 #[cold]
@@ -65,7 +76,7 @@ pub fn list_length(vm: &Vm, position: usize, list: Value) -> Result<usize> {
 }
 
 /// The items of a proper list.
-pub fn list_items(vm: &Vm, position: usize, list: Value) -> Result<impl ExactSizeIterator<Item = Value>> {
+pub fn list_items(vm: &Vm, position: usize, list: Value) -> Result<impl ExactSizeIterator<Item = Value> + Clone> {
     let mut items = vm.items(list);
     Ok((0..list_length(vm, position, list)?).map(move |_| items.next().unwrap_or(Value::UNSPECIFIED)))
 }

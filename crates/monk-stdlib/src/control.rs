@@ -43,7 +43,7 @@ pub mod table {
     use super::*;
 
     /// Whether `object` can be called.
-    #[builtin(name = "procedure?", example("(map procedure? (list + (lambda () 0) '+))", gives = "(#t #t #f)"))]
+    #[builtin(name = "procedure?", purity = Pure, example("(map procedure? (list + (lambda () 0) '+))", gives = "(#t #t #f)"))]
     fn is_procedure(vm: &Vm, object: Value) -> bool {
         vm.is_procedure(object)
     }
@@ -86,7 +86,11 @@ pub mod table {
     }
 
     /// Evaluates `object` as code. Called by its name it sees local variables; passed as a value, only globals.
-    #[builtin(name = "eval", example("(map eval '((* 2 3) 'done))", gives = "(6 done)"))]
+    #[builtin(
+        name = "eval",
+        example("(let ((dose 5)) (eval (list '* 'dose 2)))", gives = "10"),
+        example("(map eval '((* 2 3) 'done))", gives = "(6 done)")
+    )]
     fn eval(vm: &mut Vm, object: Value) -> Result<Value> {
         vm.eval(object)
     }

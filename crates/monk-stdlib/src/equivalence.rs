@@ -2,7 +2,7 @@
 
 use monk_runtime::{Value, Vm, builtins};
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 

@@ -4,7 +4,7 @@ mod code_file;
 
 use crate::cache::{forget, prepared};
 use code_file::CodeFile;
-use monk_runtime::{Error, Result, Vm, builtins, codes, file_identity, path_from_bytes};
+use monk_runtime::{Error, Result, Vm, builtins, codes, file_identity};
 use monk_syntax::decode;
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
@@ -17,6 +17,8 @@ const DOS_END_OF_FILE: &[u8] = b"\x1A";
 
 /// A file of lines, which is kept because rules consult it for each event.
 pub struct TableFile {
+    /// What the rules call it.
+    name: Box<[u8]>,
     identity: PathBuf,
     text: Vec<u8>,
     codes: OnceCell<CodeFile>,
@@ -24,14 +26,19 @@ pub struct TableFile {
 }
 
 impl TableFile {
-    fn new(identity: PathBuf, bytes: &[u8]) -> TableFile {
+    fn new(name: &[u8], identity: PathBuf, bytes: &[u8]) -> TableFile {
         let decoded = decode(bytes);
         let mut text = decoded.strip_suffix(DOS_END_OF_FILE).unwrap_or(&decoded).to_vec();
         // Where lines end in LF a CR may be data, as in an HL7 segment.
         if !text.contains(&b'\n') {
             text.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
         }
-        TableFile { identity, text, codes: OnceCell::new(), lines: OnceCell::new() }
+        TableFile { name: name.into(), identity, text, codes: OnceCell::new(), lines: OnceCell::new() }
+    }
+
+    fn read(vm: &Vm, name: &[u8]) -> Result<TableFile> {
+        let path = vm.find_file(name)?;
+        vm.read_file(&path).map(|bytes| TableFile::new(name, file_identity(&path), &bytes))
     }
 
     #[inline]
@@ -48,19 +55,31 @@ impl TableFile {
 
 #[inline]
 pub fn table_file(vm: &Vm, name: &[u8]) -> Result<Rc<TableFile>> {
-    prepared(vm, name, || {
-        let path = vm.find_file(name)?;
-        vm.read_file(&path).map(|bytes| TableFile::new(file_identity(&path), &bytes))
-    })
+    prepared(vm, name, || TableFile::read(vm, name))
+}
+
+fn forget_tables(vm: &Vm, is_stale: impl Fn(&TableFile) -> bool) {
+    // A log that rules write for each event must not cost them all that they have looked up.
+    if forget(vm, is_stale) {
+        vm.forget_translations();
+    }
 }
 
 /// Has the file of that [`file_identity`] read again, if it is kept as a table.
 pub fn note_change(vm: &Vm, identity: &Path) {
-    let is_that_file = |table: &TableFile| table.identity.as_os_str() == identity.as_os_str();
-    // A log that rules write for each event must not cost them all that they have looked up.
-    if forget(vm, is_that_file) {
-        vm.forget_translations();
-    }
+    forget_tables(vm, |table| table.identity.as_os_str() == identity.as_os_str());
+}
+
+/// Has each table read again whose name now leads to another file, or to none.
+pub fn note_moves(vm: &Vm) {
+    forget_tables(vm, |table| !vm.find_file(&table.name).is_ok_and(|path| file_identity(&path) == table.identity));
+}
+
+/// Has each table read again that differs from its file, after another program has run.
+pub fn note_any_change(vm: &Vm) {
+    // Comparing is much quicker than indexing again, and surer than the time of a change.
+    let is_same = |old: &TableFile, new: TableFile| old.identity == new.identity && old.text == new.text;
+    forget_tables(vm, |table| !TableFile::read(vm, &table.name).is_ok_and(|now| is_same(table, now)));
 }
 
 /// An example that starts with a file of that name and text.
@@ -71,15 +90,9 @@ macro_rules! with_file {
 }
 pub(crate) use with_file;
 
-#[builtins]
+#[builtins(External)]
 pub mod table {
     use super::*;
-
-    /// Whether there is a file or folder of that `name`.
-    #[builtin(name = "file-exists?", example(with_file!("here", "", r#"(map file-exists? '("here" "gone"))"#), gives = "(#t #f)"))]
-    fn exists(name: &[u8]) -> bool {
-        path_from_bytes(name).exists()
-    }
 
     /// Whether `file`, which is found as by `load`, now holds exactly the bytes of `source`.
     #[builtin(name = "file-check",
@@ -114,7 +127,7 @@ mod tests {
         for file in
             [&b"\xEF\xBB\xBFa,1\r\nb,2"[..], b"a,1\rb,2\r", b"a,1\nb,2\x1A", b"\xFF\xFEa\0,\x001\0\n\0b\0,\x002\0"]
         {
-            let table = TableFile::new(PathBuf::new(), file);
+            let table = TableFile::new(b"", PathBuf::new(), file);
             assert_eq!((table.codes().find(b"a"), table.codes().find(b"b")), (Some(&b"1"[..]), Some(&b"2"[..])));
             assert!(table.has_line(b"a,1") && table.has_line(b"b,2"));
         }

@@ -6,20 +6,22 @@
 mod directive;
 mod number;
 
-use crate::numbers::conversion::{decimal_string, truncated};
+use crate::checks::NOT_NUMERIC;
+use crate::numbers::conversion::{decimal_string, truncated, unsigned};
 use crate::numbers::decimal::Decimal;
 use crate::scratch::{Str, build_string};
+use crate::strings::types::ascii_extension;
 use crate::time::{NOT_TIME, Time, USUAL_FORMAT};
 use directive::Directive;
-use monk_runtime::{Error, Number, Result, Style, Value, Vm, builtins, codes};
+use monk_runtime::{Error, Number, Result, StringType, Style, Text, Value, Vm, builtins, codes};
 use monk_syntax::{parse_number, write_string_literal};
 
 const BAD_FORMAT: u16 = 69;
-const NOT_NUMERIC: u16 = 137;
 
 /// What a directive prints.
 #[derive(Clone, Copy)]
 enum Subject<'a> {
+    /// Text whose characters are taken to be its bytes.
     Text(&'a [u8]),
     Other(Value),
 }
@@ -33,6 +35,19 @@ impl Subject<'_> {
         };
         let kind = || kind.map_or("text that spells none", |value| vm.describe(value));
         number.ok_or_else(|| Error::new(NOT_NUMERIC, format!("the format needs a number, not {}", kind())))
+    }
+
+    #[inline]
+    fn integer(self, vm: &Vm) -> Result<i128> {
+        truncated(self.number(vm)?).map(i128::from).or_else(|error| match self {
+            Subject::Other(value) => unsigned(vm, value).map(i128::from).ok_or(error),
+            Subject::Text(_) => Err(error),
+        })
+    }
+
+    #[inline]
+    fn ascii_extension(self, vm: &Vm) -> Option<StringType> {
+        if let Subject::Other(value) = self { ascii_extension(vm, value) } else { None }
     }
 
     fn time(self, vm: &Vm) -> Result<&Time> {
@@ -71,6 +86,15 @@ pub fn write_formatted_text(vm: &Vm, format: &[u8], text: &[u8], out: &mut Vec<u
     Ok(())
 }
 
+/// Cuts and pads what `out` holds from `start` on, counting characters of that type.
+#[cold]
+fn fit_characters(directive: &Directive, string_type: StringType, start: usize, out: &mut Vec<u8>) {
+    let kept = Text { bytes: &out[start..], string_type }.split().take(directive.precision.unwrap_or(usize::MAX));
+    let (count, end) = kept.fold((0, start), |(count, end), character| (count + 1, end + character.len()));
+    out.truncate(end);
+    directive.pad_counted(out, start, count, None);
+}
+
 /// Appends `format` to `out`, with its directives filled from `subjects`.
 #[inline(never)]
 fn write_formatted<'a>(
@@ -91,17 +115,22 @@ fn write_formatted<'a>(
         let start = out.len();
         match directive.conversion.to_ascii_lowercase() {
             b'%' => out.push(b'%'),
-            b'd' | b'i' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 10, out),
-            b'b' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 2, out),
-            b'o' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 8, out),
-            b'x' => number::write_integer(&directive, truncated(next()?.number(vm)?)?, 16, out),
-            b'n' => number::write_integer(&directive, (start - first) as i64, 10, out),
+            b'd' | b'i' => number::write_integer(&directive, next()?.integer(vm)?, 10, out),
+            b'b' => number::write_integer(&directive, next()?.integer(vm)?, 2, out),
+            b'o' => number::write_integer(&directive, next()?.integer(vm)?, 8, out),
+            b'x' => number::write_integer(&directive, next()?.integer(vm)?, 16, out),
+            b'n' => number::write_integer(&directive, (start - first) as i128, 10, out),
             b'e' | b'f' => number::write_real(&directive, next()?.number(vm)?.to_real(), out),
             b'a' | b's' | b'c' => {
                 let style = if matches!(directive.conversion, b'A' | b'S') { Style::Write } else { Style::Display };
-                next()?.print(vm, style, out)?;
-                out.truncate(directive.precision.map_or(usize::MAX, |most| start + most));
-                directive.pad(out, start, None);
+                let subject = next()?;
+                subject.print(vm, style, out)?;
+                if let Some(string_type) = subject.ascii_extension(vm) {
+                    fit_characters(&directive, string_type, start, out);
+                } else {
+                    out.truncate(directive.precision.map_or(usize::MAX, |most| start + most));
+                    directive.pad(out, start, None);
+                }
             }
             b't' => {
                 next()?.time(vm)?.write(directive.time_format.unwrap_or(USUAL_FORMAT), out);
@@ -116,7 +145,7 @@ fn write_formatted<'a>(
     Ok(())
 }
 
-#[builtins]
+#[builtins(Stateful)]
 pub mod table {
     use super::*;
 
@@ -127,6 +156,9 @@ pub mod table {
     /// `b`, `o` and `x` for integers; `f` and `e` for reals; `s` or `a` for any object as `display` prints it, and
     /// `S` or `A` as `write-exp` does; `t` for a time, which may follow a format of `strftime` in brackets; and `n` for
     /// the number of bytes so far. `%%` is a percent sign.
+    ///
+    /// For text of the type `:UTF8`, `:SJIS`, `:EUC` or `:UHC` a width or precision counts characters, and the result
+    /// has that type.
     #[builtin(name = "format", example(r#"(format "%-4s|%03d|%6.2f%%" 'bed "7" 2.675)"#, gives = r#""bed |007|  2.67%""#),
         example(r#"(format "%+.3d %X %b %.0d." 5.9 -255 5 0)"#, gives = r#""+005 -FF 101 .""#),
         example(r#"(format "%.1e %#.0E %#.0f %05f" -0.00125 1e100 2.5 1e999)"#, gives = r#""-1.3e-03 1.E+100 2.   inf""#),
@@ -134,20 +166,31 @@ pub mod table {
         example(r#"(string-length (format "%.70000f%.70000e" 0.1 0.1))"#, gives = "140008"),
         example(r#"(let ((noon (mktime 124 1 29 12 0 0))) (format "%7[%H.%M]t|%t" noon noon))"#,
             gives = r#""  12.00|Thu Feb 29 12:00:00 2024""#),
+        example(r#"(format "%5s|%-4.3s|" #UTF8"Zoë" #UTF8"Noël")"#, gives = r#""  Zoë|Noë |""#),
+        example(r#"(format "%X" (number->uint -8589934592))"#, gives = r#""FFFFFFFE00000000""#),
         example(r#"(format "%t" "20240229")"#, raises = NOT_TIME), example(r#"(format "%[%Y" (time))"#, raises = BAD_FORMAT),
         example(r#"(format "%d" "seven")"#, raises = NOT_NUMERIC), example(r#"(format "%d %d" 1)"#, raises = codes::TOO_FEW),
         example(r#"(format "%99999999999999999999999d" 1)"#, raises = BAD_FORMAT),
         example(r#"(format "100%" 1)"#, raises = BAD_FORMAT))]
-    fn format(vm: &Vm, format: &[u8], values: &[Value]) -> Result<Str> {
+    fn format(vm: &Vm, format: Text, values: &[Value]) -> Result<Str> {
         if let [value] = *values
-            && let Some(decimal) = plainly(vm, format, vm.as_string(value).map_or(Subject::Other(value), Subject::Text))
+            && let Some(decimal) =
+                plainly(vm, format.bytes, vm.as_string(value).map_or(Subject::Other(value), Subject::Text))
         {
             return decimal_string(vm, decimal);
         }
-        let subject = |value: &Value| match vm.as_path(*value) {
-            Some(path) if !path.is_complete() => Ok(Subject::Other(*value)),
-            _ => Ok(vm.to_text(*value)?.map_or(Subject::Other(*value), Subject::Text)),
+        let mut string_type = Some(format.string_type).filter(|found| found.extends_ascii());
+        let subject = |&value: &Value| match vm.as_path(value) {
+            Some(path) if !path.is_complete() => Ok(Subject::Other(value)),
+            _ => Ok(match vm.to_typed_text(value)? {
+                Some(text) if !text.string_type.extends_ascii() => Subject::Text(text.bytes),
+                _ => {
+                    string_type = string_type.or_else(|| ascii_extension(vm, value));
+                    Subject::Other(value)
+                }
+            }),
         };
-        build_string(vm, |out| write_formatted(vm, format, values.iter().map(subject), out))
+        let string = build_string(vm, |out| write_formatted(vm, format.bytes, values.iter().map(subject), out))?;
+        Ok(string.typed(vm, string_type.unwrap_or_default()))
     }
 }

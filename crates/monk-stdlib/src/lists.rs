@@ -67,7 +67,7 @@ fn search_keys(vm: &Vm, pairs: Value, is_wanted: impl Fn(Value) -> bool) -> Resu
     })
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 

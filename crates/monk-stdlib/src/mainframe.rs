@@ -3,3 +3,5 @@
 mod code_pages;
 pub mod decimals;
 pub mod ebcdic;
+
+pub const TABLES: crate::Tables = &[decimals::table::BUILTINS, ebcdic::table::BUILTINS];

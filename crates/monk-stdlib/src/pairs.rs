@@ -3,7 +3,7 @@
 use crate::checks::mutable;
 use monk_runtime::{Error, Pair, Result, Value, Vm, builtins, codes};
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -27,7 +27,7 @@ pub mod table {
     }
 
     /// Makes `object` the first part of `pair`, and gives `object`.
-    #[builtin(name = "set-car!", inline = SetCar, example("(let ((p (cons 1 2))) (set-car! p 7) p)", gives = "(7 . 2)"),
+    #[builtin(name = "set-car!", purity = Stateful, inline = SetCar, example("(let ((p (cons 1 2))) (set-car! p 7) p)", gives = "(7 . 2)"),
         example("(set-car! '(fixed) 7)", raises = codes::NOT_MUTABLE))]
     fn set_car(vm: &Vm, pair: Pair, object: Value) -> Result<Value> {
         mutable(vm, pair.value)?;
@@ -36,7 +36,7 @@ pub mod table {
     }
 
     /// Makes `object` the second part of `pair`, and gives `object`.
-    #[builtin(name = "set-cdr!", inline = SetCdr,
+    #[builtin(name = "set-cdr!", purity = Stateful, inline = SetCdr,
         example("(let ((p (cons 1 2))) (set-cdr! p '(7)) p)", gives = "(1 7)"))]
     fn set_cdr(vm: &Vm, pair: Pair, object: Value) -> Result<Value> {
         mutable(vm, pair.value)?;
@@ -68,7 +68,7 @@ fn follow(vm: &Vm, name: &str, start: Value) -> Result<Value> {
 
 macro_rules! nested_accessors {
     ($($function:ident $name:literal $sample:literal,)*) => {
-        #[builtins]
+        #[builtins(Pure)]
         pub mod nested {
             use super::*;
             $(

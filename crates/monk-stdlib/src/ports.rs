@@ -1,5 +1,8 @@
-//! Ports: files, strings and the standard streams, read and written as bytes.
+//! Ports: files, strings, pipes and the standard streams.
+//!
+//! Bytes pass unchanged. The type of a port only says how those that are read fall into characters.
 
+mod characters;
 pub mod input;
 pub mod opening;
 pub mod output;
@@ -8,9 +11,12 @@ pub mod properties;
 mod stream;
 
 use monk_runtime::builtin::FromArgument;
-use monk_runtime::{Error, Foreign, Handle, Result, Value, Vm};
+use monk_runtime::{Error, Foreign, Handle, Result, StringType, Value, Vm};
 use std::cell::{OnceCell, RefCell, RefMut};
 use stream::Stream;
+
+pub use opening::open_producer;
+pub use stream::Producer;
 
 const NOT_STRING_PORT: u16 = 24;
 const NOT_INPUT_PORT: u16 = 61;
@@ -45,14 +51,16 @@ impl Kind {
 
 pub struct Port {
     kind: Kind,
+    /// That of the strings that it gives.
+    string_type: StringType,
     /// `None` once it is closed.
     stream: RefCell<Option<Stream>>,
     callback: OnceCell<Handle>,
 }
 
 impl Port {
-    fn make(vm: &Vm, kind: Kind, stream: Stream) -> Value {
-        vm.foreign(Port { kind, stream: RefCell::new(Some(stream)), callback: OnceCell::new() })
+    fn make(vm: &Vm, kind: Kind, string_type: StringType, stream: Stream) -> Value {
+        vm.foreign(Port { kind, string_type, stream: RefCell::new(Some(stream)), callback: OnceCell::new() })
     }
 
     fn stream(&self) -> Result<RefMut<'_, Stream>> {
@@ -113,6 +121,12 @@ impl InputPort<'_> {
         let length = measure(stream.fill(vm, usize::MAX)?)?;
         stream.take(length);
         Ok(())
+    }
+
+    /// Closes it if it reads a [`Producer`], and tells whether it did.
+    pub fn close_producer(self, vm: &Vm) -> Result<bool> {
+        let stream = self.0.stream.borrow_mut().take_if(|stream| stream.is_produced());
+        stream.map_or(Ok(false), |stream| stream.close(vm).map(|()| true))
     }
 }
 

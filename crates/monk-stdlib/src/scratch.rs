@@ -1,7 +1,7 @@
 //! Buffers that are used again, so that a steady run does not call the allocator.
 
 use monk_runtime::builtin::{IntoValue, Type};
-use monk_runtime::{Result, Value, Vm};
+use monk_runtime::{Result, StringType, Text, Value, Vm};
 use std::cell::RefCell;
 
 /// A buffer that grew beyond this is freed, so that one huge event does not pin its memory.
@@ -35,6 +35,23 @@ pub struct Str(pub Value);
 #[inline(always)]
 pub fn new_string(vm: &Vm, bytes: &[u8]) -> Result<Str> {
     vm.string_with(bytes.len(), |mut room| fill_start(&mut room, bytes)).map(Str)
+}
+
+/// A new string with the bytes and the type of `text`.
+#[inline(always)]
+pub fn new_text(vm: &Vm, text: Text) -> Result<Str> {
+    Ok(new_string(vm, text.bytes)?.typed(vm, text.string_type))
+}
+
+impl Str {
+    /// This string, which is new, with that type.
+    #[inline]
+    pub fn typed(self, vm: &Vm, string_type: StringType) -> Str {
+        if string_type != StringType::Ascii {
+            vm.type_new_string(self.0, string_type);
+        }
+        self
+    }
 }
 
 /// Copies `bytes` to the start of `room`, and leaves it what follows them.

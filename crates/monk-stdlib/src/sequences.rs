@@ -2,7 +2,8 @@
 
 use crate::checks::{BAD_INDEX, at_index, list_items, non_negative, procedure};
 use crate::lists::{collect_onto, item_at};
-use monk_runtime::{Char, Error, Result, Value, View, Vm, builtins};
+use crate::strings::basic::char_range;
+use monk_runtime::{Error, Result, Value, View, Vm, builtins};
 
 const NOT_SEQUENCE: u16 = 0;
 const NOT_LIST_OR_VECTOR: u16 = 148;
@@ -38,7 +39,7 @@ fn says_before(vm: &Vm, verdict: Value) -> Result<bool> {
     }
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -46,17 +47,17 @@ pub mod table {
     #[builtin(name = "nth", example(r#"(list (nth 1 '(7 8)) (nth 1 #(7 8)) (nth 1 "78"))"#, gives = r"(8 8 #\8)"),
         example(r#"(nth 2 "78")"#, raises = BAD_INDEX), example("(nth 0 'word)", raises = NOT_SEQUENCE))]
     fn nth(vm: &Vm, index: i64, sequence: Value) -> Result<Value> {
-        match (vm.view(sequence), vm.to_text(sequence)?) {
+        match (vm.view(sequence), vm.to_typed_text(sequence)?) {
             (View::Pair(_) | View::Null, _) => item_at(vm, 1, sequence, non_negative(0, index)?),
             (View::Vector(vector), _) => at_index(index, vector.length(), |index| vector.get(index)),
-            (_, Some(text)) => at_index(index, text.len(), |index| Some(Char::from(*text.get(index)?).into())),
+            (_, Some(text)) => Ok(text.character(&text.bytes[char_range(vm, text, index)?]).into()),
             _ => Err(vm.bad_argument(NOT_SEQUENCE, 1, "a list, vector or string", sequence)),
         }
     }
 
     /// A sorted copy of a list or vector. `compare` gets two items, and gives `#t` or a negative number if the first
     /// belongs before the second. Items of which neither does keep their order.
-    #[builtin(name = "qsort", example("(qsort #(2 9 4 7 1) >)", gives = "#(9 7 4 2 1)"),
+    #[builtin(name = "qsort", purity = Stateful, example("(qsort #(2 9 4 7 1) >)", gives = "#(9 7 4 2 1)"),
         example("(qsort '((2 a) (1 b) (2 c)) (lambda (x y) (- (car x) (car y))))", gives = "((1 b) (2 a) (2 c))"),
         example("(qsort '(1 2) list)", raises = BAD_VERDICT))]
     fn qsort(vm: &mut Vm, sequence: Value, compare: Value) -> Result<Value> {

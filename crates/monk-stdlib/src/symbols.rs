@@ -3,24 +3,26 @@
 use crate::checks::must_be;
 use crate::lists::collect_onto;
 use crate::scratch::{Str, new_string};
-use monk_runtime::{Result, Symbol, Value, Vm, builtins, codes};
+use monk_runtime::{CharType, Result, StringType, Symbol, Text, Value, Vm, builtins, codes};
 use monk_syntax::{name_from_bytes, name_to_bytes};
 
 const NAME_TOO_LONG: u16 = 200;
 const LONGEST_NAME: usize = 1000;
 
-/// The special forms and the globals whose values are `wanted`, by name.
-fn known_names(vm: &Vm, wanted: impl Fn(Value) -> bool) -> Value {
+/// The `keywords`, the special forms and the globals whose values are `wanted`, by name.
+fn known_names(vm: &Vm, keywords: &[&str], wanted: impl Fn(Value) -> bool) -> Value {
     let globals = vm.definitions();
     let globals = globals.iter().filter(|global| wanted(global.value)).map(|global| &*global.name);
     let mut names: Vec<&str> = globals.collect();
     names.extend(monk_ir::SPECIAL_FORMS.iter().map(|form| form.name));
+    names.extend(keywords);
     names.sort_unstable();
     names.dedup();
-    collect_onto(vm, names.into_iter().map(|name| vm.symbol(name).into()), Value::NULL)
+    let value = |name| if keywords.contains(&name) { Value::keyword(vm.symbol(name)) } else { vm.symbol(name).into() };
+    collect_onto(vm, names.into_iter().map(value), Value::NULL)
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -37,14 +39,14 @@ pub mod table {
         object.as_keyword().is_some()
     }
 
-    /// The symbol spelled as `name`, which may be up to 1,000 bytes long.
+    /// The symbol spelled as `name`, which may be up to 1,000 characters long.
     #[builtin(name = "string->symbol", example(r#"(eq? (string->symbol "Obx") 'Obx)"#, gives = "#t"),
         example(r#"(string->symbol (make-string 600 "ab"))"#, raises = NAME_TOO_LONG))]
-    fn from_string(vm: &Vm, name: &[u8]) -> Result<Symbol> {
-        if name.len() > LONGEST_NAME {
-            return Err(must_be(NAME_TOO_LONG, 0, format_args!("at most {LONGEST_NAME} bytes long")));
+    fn from_string(vm: &Vm, name: Text) -> Result<Symbol> {
+        if name.bytes.len() > LONGEST_NAME && name.char_count() > LONGEST_NAME {
+            return Err(must_be(NAME_TOO_LONG, 0, format_args!("at most {LONGEST_NAME} characters long")));
         }
-        Ok(vm.symbol(&name_from_bytes(name)))
+        Ok(vm.symbol(&name_from_bytes(name.bytes)))
     }
 
     /// The spelling of a symbol or keyword, as a new string.
@@ -55,19 +57,21 @@ pub mod table {
         new_string(vm, &name_to_bytes(&vm.name_of(name)))
     }
 
-    /// The names of all special forms and global variables, sorted.
-    #[builtin(name = "sys-symbols", example("(define zzz 0) (memq 'zzz (sys-symbols))", gives = "(zzz)"))]
+    /// The names of all special forms and global variables, and the keywords of string and character types, sorted.
+    #[builtin(name = "sys-symbols", purity = Stateful, example("(define zzz 0) (memq 'zzz (sys-symbols))", gives = "(zzz)"),
+        example("(car (memq :UCS2 (sys-symbols)))", gives = ":UCS2"))]
     fn all_symbols(vm: &Vm) -> Value {
-        known_names(vm, |_| true)
+        let types = CharType::all().map(CharType::keyword).chain(StringType::ALL.map(StringType::keyword));
+        known_names(vm, &types.collect::<Vec<_>>(), |_| true)
     }
 
     /// The names of all special forms and global procedures, sorted.
     #[builtin(
-        name = "sys-procedures",
+        name = "sys-procedures", purity = Stateful,
         example("(define (zzy) 0) (define zzz 0) (memq 'zzy (sys-procedures))", gives = "(zzy)"),
         example("(car (memq 'cond (sys-procedures)))", gives = "cond")
     )]
     fn all_procedures(vm: &Vm) -> Value {
-        known_names(vm, |value| vm.is_procedure(value))
+        known_names(vm, &[], |value| vm.is_procedure(value))
     }
 }

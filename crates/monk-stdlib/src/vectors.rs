@@ -2,9 +2,10 @@
 
 use crate::checks::{BAD_INDEX, NEGATIVE, at_index, list_items, mutable, non_negative};
 use crate::scratch::{Str, build_string};
+use crate::strings::types::ascii_extension;
 use monk_runtime::{Result, Style, Value, Vector, Vm, builtins, codes};
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -41,7 +42,7 @@ pub mod table {
     }
 
     /// Makes `object` the item at `index`, and gives the vector.
-    #[builtin(name = "vector-set!", inline = VectorSet, example("(vector-set! (vector 7 8) 0 'x)", gives = "#(x 8)"),
+    #[builtin(name = "vector-set!", purity = Stateful, inline = VectorSet, example("(vector-set! (vector 7 8) 0 'x)", gives = "#(x 8)"),
         example("(vector-set! #(7 8) 0 'x)", raises = codes::NOT_MUTABLE))]
     fn set(vm: &Vm, vector: Vector, index: i64, object: Value) -> Result<Value> {
         mutable(vm, vector.value)?;
@@ -49,7 +50,7 @@ pub mod table {
     }
 
     /// Makes `object` every item, and gives the vector.
-    #[builtin(name = "vector-fill!", example("(vector-fill! (vector 7 8) 0)", gives = "#(0 0)"))]
+    #[builtin(name = "vector-fill!", purity = Stateful, example("(vector-fill! (vector 7 8) 0)", gives = "#(0 0)"))]
     fn fill(vm: &Vm, vector: Vector, object: Value) -> Result<Value> {
         mutable(vm, vector.value)?;
         for index in 0..vector.length() {
@@ -71,8 +72,10 @@ pub mod table {
     }
 
     /// The items of `vector` as `display` prints them, with nothing between.
-    #[builtin(name = "vector->string", example(r#"(vector->string #("A" #\0 1))"#, gives = r#""A01""#))]
+    /// The result has a type as that of `format` does.
+    #[builtin(name = "vector->string", purity = Stateful, example(r#"(vector->string #("A" #\0 1))"#, gives = r#""A01""#))]
     fn to_string(vm: &Vm, vector: Vector) -> Result<Str> {
-        build_string(vm, |out| vector.iter().try_for_each(|item| vm.print(item, Style::Display, out)))
+        let string = build_string(vm, |out| vector.iter().try_for_each(|item| vm.print(item, Style::Display, out)))?;
+        Ok(string.typed(vm, vector.iter().find_map(|item| ascii_extension(vm, item)).unwrap_or_default()))
     }
 }

@@ -1,8 +1,9 @@
-//! Runs the examples that the built-ins are declared with.
+//! Runs the examples of the manual.
 
-use monk_runtime::builtin::{Builtin, Example, Outcome};
+use monk_runtime::builtin::{Example, Outcome};
 use monk_runtime::{Options, Style, Vm};
 use monk_stdlib::TABLES;
+use monk_stdlib::manual::entries;
 use std::cell::RefCell;
 use std::io::Write;
 use std::rc::Rc;
@@ -18,10 +19,6 @@ impl Write for Captured {
     fn flush(&mut self) -> std::io::Result<()> {
         Ok(())
     }
-}
-
-fn builtins() -> impl Iterator<Item = &'static Builtin> {
-    TABLES.iter().copied().flatten()
 }
 
 /// What happened instead, if `example` does not hold.
@@ -49,7 +46,7 @@ fn every_example_holds() {
     let folder = tempfile::TempDir::new().unwrap();
     std::env::set_current_dir(folder.path()).unwrap();
     let mut failures = Vec::new();
-    for example in builtins().flat_map(|builtin| builtin.examples) {
+    for example in entries().iter().flat_map(|entry| entry.examples) {
         let found = failure(example, false).or_else(|| failure(example, true));
         failures.extend(found.map(|found| format!("{}\n  {found}", example.source)));
     }
@@ -57,8 +54,8 @@ fn every_example_holds() {
 }
 
 #[test]
-fn every_builtin_has_documentation_and_an_example() {
-    for builtin in builtins() {
-        assert!(!builtin.documentation.is_empty() && !builtin.examples.is_empty(), "{}", builtin.signature.name);
+fn every_entry_has_a_description_and_an_example() {
+    for entry in entries() {
+        assert!(entry.description.contains('.') && !entry.examples.is_empty(), "{}", entry.name);
     }
 }

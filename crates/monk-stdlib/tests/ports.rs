@@ -64,3 +64,47 @@ fn a_table_is_read_again_once_a_port_has_changed_it() {
     let options = Options { gc_stress: true, ..Options::default() };
     assert_eq!(run(options, "a", source), Ok("((#t #f) (#f #f) (#f #t))".into()));
 }
+
+/// As [`run`], where `port` reads the file in that `encoding`, and `(lines n)` gives the bytes in each of its lines.
+fn run_encoded(encoding: &str, contents: &str, source: &str) -> String {
+    let prelude = format!(
+        "(define earlier (open-input-file file)) (set-file-encoding-method {encoding}) (define port (open-input-file file))
+         (define (lines most)
+           (let ((line (read-line port most)))
+             (if (eof-object? line) '() (cons (string-length (string-type! :ASCII line)) (lines most)))))"
+    );
+    run(Options::default(), contents, &format!("{prelude} {source}")).unwrap()
+}
+
+#[test]
+fn the_encoding_is_that_of_ports_opened_afterwards() {
+    let source = "(set-file-encoding-method :Morse)
+        (map string-type (list (read earlier 1) (read port 1) (read-line port 9) (read (open-input-file file) 1)))";
+    assert_eq!(run_encoded(":SJIS", "abc", source), "(:ASCII :SJIS :SJIS :SJIS)");
+}
+
+#[test]
+fn reading_counts_whole_characters() {
+    let source =
+        "(list (read port 2) (ftell port) (char-type (read-char port)) (read port 0) (read port 9) (read-char port))";
+    assert_eq!(run_encoded(":UTF8", "aé€😀z", source), "(aé 3 :3bUTF8  😀z {MONK_EOF})");
+    assert_eq!(run_encoded(":3Byte", "abcdefghijk", source), "(abcdef 6 :3Byte  jk {MONK_EOF})");
+    let straddling = format!("{}€!", "x".repeat(65_535));
+    assert_eq!(run_encoded(":UTF8", &straddling, "(read port 65535) (list (read port 1) (read port 1))"), "(€ !)");
+}
+
+#[test]
+fn a_line_is_cut_between_characters() {
+    assert_eq!(run_encoded(":UTF8", "a€€\n\né", "(lines 5)"), "(4 3 0 2)");
+    assert_eq!(run_encoded(":UTF8", "€€", "(lines 1)"), "(3 3)");
+    assert_eq!(run_encoded(":UCS2", "\0a\x01\n\n\x01\0\n\0b", "(lines 80)"), "(6 2)");
+    assert_eq!(run_encoded(":UCS2", "a\0\n\0b\0c\0", "(lines 3)"), "(2 2 2)");
+    assert_eq!(run_encoded(":2Byte", "aabb\ncc\n", "(lines 80)"), "(4 2)");
+}
+
+#[test]
+fn a_wide_character_is_written_as_it_was_read() {
+    let source = r#"(define copy (open-output-string))
+        (write-char (read-char (open-input-string (read port 1))) copy) (string-port->string copy)"#;
+    assert_eq!(run_encoded(":UCS2", "\0a", source), "\0a");
+}

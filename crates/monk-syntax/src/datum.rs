@@ -1,6 +1,6 @@
 //! Source as data: what the reader gives and the expander takes.
 
-use crate::{PathLiteral, Span, write_char_literal, write_string_literal};
+use crate::{PathLiteral, Span, StringType, write_char_literal, write_string_literal};
 use std::fmt;
 use std::rc::Rc;
 
@@ -18,6 +18,8 @@ pub enum Kind {
     Real(f64),
     Char(u32),
     String(Rc<[u8]>),
+    /// Such as `#EBCDIC"\xC1"`.
+    TypedString(StringType, Rc<[u8]>),
     Symbol(Rc<str>),
     /// A name that starts with a colon, which it includes.
     Keyword(Rc<str>),
@@ -105,6 +107,10 @@ impl fmt::Display for Datum {
             Kind::Embedded(index) => return write!(f, "#<object {index}>"),
             Kind::Char(code) => write_char_literal(*code, &mut literal),
             Kind::String(bytes) => write_string_literal(bytes, &mut literal),
+            Kind::TypedString(string_type, bytes) => {
+                write!(f, "#{}", &string_type.keyword()[1..])?;
+                write_string_literal(bytes, &mut literal);
+            }
         }
         f.write_str(&String::from_utf8_lossy(&literal))
     }

@@ -10,6 +10,7 @@ mod number;
 mod path;
 mod reader;
 mod source;
+mod string_type;
 mod text;
 
 pub use datum::{Datum, Kind};
@@ -19,7 +20,8 @@ pub use number::{Number, parse_number};
 pub use path::{ByteRange, Element, Key, PathLiteral, RangeEnd, Term, Variable};
 pub use reader::{MAX_NESTING, read_all};
 pub use source::{Location, SourceId, Sources, Span, decode};
-pub use text::{is_space, strip_end, write_char_literal, write_string_literal};
+pub use string_type::StringType;
+pub use text::{is_space, numeric_escape, strip_end, write_char_literal, write_string_literal};
 
 /// Source that cannot be read or expanded.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,12 +37,18 @@ impl SyntaxError {
         let message = message.into();
         Self { code, message, span }
     }
+
+    /// Whether more text could mend it.
+    pub fn is_unfinished(&self) -> bool {
+        self.message.ends_with(reader::NEVER_CLOSED)
+    }
 }
 
 /// The `MONKEXCEPT` codes that the reader raises.
 pub mod code {
     pub const BAD_NUMBER: u16 = 49;
     pub const BAD_CHARACTER: u16 = 56;
+    pub const BAD_TOKEN: u16 = 84;
     pub const UNREADABLE: u16 = 114;
     pub const BAD_PATH: u16 = 116;
     pub const UNCLOSED_PATH_VARIABLE: u16 = 156;

@@ -1,12 +1,16 @@
 //! Turns source text into data.
 
 use crate::text::{read_char, read_string};
-use crate::{Datum, Kind, Number, PathLiteral, SourceId, Span, SyntaxError, code, name_from_bytes, parse_number};
+use crate::{
+    Datum, Kind, Number, PathLiteral, SourceId, Span, StringType, SyntaxError, code, name_from_bytes, parse_number,
+};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// How deep data may nest. Later stages recurse over data and rely on this bound.
 pub const MAX_NESTING: usize = 1000;
+
+pub(crate) const NEVER_CLOSED: &str = "is never closed";
 
 /// Reads every datum of `text`.
 pub fn read_all(text: &[u8], source: SourceId) -> Result<Vec<Datum>, SyntaxError> {
@@ -59,7 +63,7 @@ impl Open {
     fn unfinished(self) -> SyntaxError {
         let message = match self.opener {
             Opener::Prefix(name) => format!("nothing follows this {name} mark"),
-            _ => "this parenthesis is never closed".to_owned(),
+            _ => format!("this parenthesis {NEVER_CLOSED}"),
         };
         SyntaxError::new(code::UNREADABLE, message, self.span)
     }
@@ -156,17 +160,24 @@ impl<'a> Reader<'a> {
             [b'`', ..] => (Token::Open(Opener::Prefix("quasiquote")), 1),
             [b',', b'@', ..] => (Token::Open(Opener::Prefix("unquote-splicing")), 2),
             [b',', ..] => (Token::Open(Opener::Prefix("unquote")), 1),
-            [b'"', rest @ ..] => {
-                self.at += 1;
-                let (bytes, length) =
-                    read_string(rest).ok_or_else(|| self.error(start, "this string is never closed"))?;
-                (Token::Atom(Kind::String(bytes.into())), length)
-            }
+            [b'"', ..] => (Token::Atom(self.string(start, StringType::Ascii)?), 0),
             [b'#', b'\\', first, ..] => (Token::Atom(self.character(*first)?), 0),
             _ => (self.word()?, 0),
         };
         self.at += length;
         Ok(Some((token, start)))
+    }
+
+    /// Reads from the opening quote of a literal that begins at `start`.
+    fn string(&mut self, start: usize, string_type: StringType) -> Result<Kind, SyntaxError> {
+        self.at += 1;
+        let read = read_string(&self.text[self.at..], string_type);
+        let (bytes, length) = read.ok_or_else(|| self.error(start, format!("this string {NEVER_CLOSED}")))?;
+        self.at += length;
+        Ok(match string_type {
+            StringType::Ascii => Kind::String(bytes.into()),
+            _ => Kind::TypedString(string_type, bytes.into()),
+        })
     }
 
     fn character(&mut self, first: u8) -> Result<Kind, SyntaxError> {
@@ -194,7 +205,10 @@ impl<'a> Reader<'a> {
             ([b'#', b'b' | b'o' | b'd' | b'x', ..], _) => {
                 return Err(SyntaxError::new(code::BAD_NUMBER, "not a number in this radix", self.span(start)));
             }
-            ([b'#', ..], _) => return Err(self.error(start, "unknown syntax after #")),
+            ([b'#', name @ ..], _) => match (StringType::named(name), self.text.get(self.at)) {
+                (Some(string_type), Some(b'"')) => self.string(start, string_type)?,
+                _ => return Err(SyntaxError::new(code::BAD_TOKEN, "unknown syntax after #", self.span(start))),
+            },
             ([b':', _, ..], _) => Kind::Keyword(name()),
             // `%` also starts identifiers, and no partial path holds a second one.
             ([b'%', rest @ ..], _) if rest.contains(&b'%') => Kind::Symbol(name()),
@@ -219,6 +233,12 @@ mod tests {
     fn data_of_every_kind() {
         let text = r#"(x -4 2.5 "a\tb" #\( #\tab #t :UTF8 #(1 ()) ~e%a.b[<i>]:0,2 %p.1 q[1],r)"#;
         assert_eq!(read(text), text);
+    }
+
+    #[test]
+    fn a_string_may_name_its_type() {
+        assert_eq!(read(r#"(#UTF8"é\n" #ASCII"a" #2Byte"")"#), r#"(#UTF8"é\n" "a" #2Byte"")"#);
+        assert_eq!(read(r#"#UTF8 "a""#), "84 at 0: unknown syntax after #");
     }
 
     #[test]

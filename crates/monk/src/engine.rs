@@ -141,6 +141,12 @@ impl Engine {
         self.vm.record(self.events).map(|record| SavedProfile(record.into()))
     }
 
+    /// Whether its code has loaded a library in C. Such an engine must be dropped, even as the process ends, for the
+    /// library to destroy its state.
+    pub fn has_extensions(&self) -> bool {
+        monk_stdlib::has_opened_library(&self.vm)
+    }
+
     /// Runs `work` and flushes what it printed, also when it fails.
     pub(crate) fn run<T>(&mut self, work: impl FnOnce(&mut Vm) -> monk_runtime::Result<T>) -> Result<T, Error> {
         let _phase = self.vm.enter_phase(Phase::Rules);

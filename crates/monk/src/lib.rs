@@ -23,6 +23,7 @@
 
 mod engine;
 mod error;
+mod manual;
 mod options;
 mod profile;
 mod rules;
@@ -30,6 +31,7 @@ mod saved_profile;
 
 pub use engine::{Engine, Stats};
 pub use error::Error;
+pub use manual::{Manual, ManualPage};
 pub use options::{Dump, Jit, Options};
 pub use profile::Profile;
 pub use rules::{Outcome, Rules};

@@ -143,6 +143,12 @@ impl Options {
         self
     }
 
+    /// Has the prompt of `break` and `set-break` read `input`, and not what the standard input port reads.
+    pub fn prompt_input(mut self, input: impl Read + 'static) -> Self {
+        self.0.prompt_input = Some(Box::new(input));
+        self
+    }
+
     /// Makes each warning an error, such as that for a write that is cut or dropped. A write whose text holds a
     /// delimiter that would end its node is then an error too.
     pub fn strict(mut self, on: bool) -> Self {

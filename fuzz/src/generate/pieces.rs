@@ -13,6 +13,8 @@ pub(super) const PRELUDE: &str = r#"(define-exception mine 7)
 ($event-parse in "H|1|2.5\nR|a~7 ~c^d|Ann  \nR||a name that is longer than thirty-two bytes\n")
 (define store (vector 1 2.5 "v"))
 (define cell (list 1 2))
+(define grown (string-copy "ab"))
+(define wide (make-string 50 #UTF8"aé"))
 (define quoter (lambdaq (x) x))
 (define (twice f x) (f (f x)))
 (define (take event) (let ((text ($event->string event))) ($event-clear event) text))
@@ -51,6 +53,8 @@ pub(super) fn templates(sort: Sort) -> &'static [&'static str] {
             "(vector-length store)",
             "(length $L)",
             "(char->integer (string-ref $S $I))",
+            "(char->integer (nth 99 $S))",
+            "(or (substring-index \"a\" $S) -1)",
             "(count-rep $P)",
             "(apply + $N (list $N))",
             "(twice (lambda (x) (+ x 1)) $N)",
@@ -84,10 +88,25 @@ pub(super) fn templates(sort: Sort) -> &'static [&'static str] {
             "(string=? $S $S)",
             "(string=? $P \"a\")",
             "(char<? (string-ref $S 0) #\\b)",
+            "(eqv? (string-ref $S $I) #\\a)",
+            "(char-alphabetic? (string-ref $S $I))",
+            "(string-empty? $S)",
+            "(regex \"\\^\\.\\.\\$\" $S)",
             "(path-node-has-data? $P)",
         ],
         Text => &[
             "(string-append $S \"x \")",
+            "(string-copy $S)",
+            "(string-append! $S \"é123456\")",
+            "(string-append! grown (get $P))",
+            "(string-insert! $S $I \"a\")",
+            "(string-copy! grown $I $S)",
+            "(string-length! $S (+ 1 $I))",
+            "(string-set! $S $I (string-ref $S $I))",
+            "(string-type! (if $B :UTF8 :ASCII) $S)",
+            "(string-type! :2Byte $S)",
+            "(subseq $S $I 2)",
+            "(format \"%4.2s\" $S)",
             "(number->string $N)",
             "(string-upcase $P)",
             "(get $P)",
@@ -176,7 +195,19 @@ pub(super) fn literals(sort: Sort) -> &'static [&'static str] {
             "\"12\"",
         ],
         Truth => &["#t", "#f"],
-        Text => &["\"\"", "\"a\"", "\"ab \"", "\"12345678\"", "\"a string of more than thirty-two bytes\""],
+        Text => &[
+            "\"\"",
+            "\"a\"",
+            "\"ab \"",
+            "\"12345678\"",
+            "\"a string of more than thirty-two bytes\"",
+            "#UTF8\"éa\"",
+            "#SJIS\"\\x83a\"",
+            "grown",
+            "grown",
+            "wide",
+            "(string-copy \"a\")",
+        ],
         List => &["'()", "'(1 2 3)", "(list 4 5)", "cell"],
         Any => &["'s", "#\\c", "1", "\"t\"", "#f", "1.5", "store"],
     }

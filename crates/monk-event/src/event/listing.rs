@@ -24,6 +24,8 @@ pub enum Listing {
     Data,
     /// The data, with the definition of its node above each line.
     Both,
+    /// The name and size of each node that has data, and none of the data.
+    Sizes,
 }
 
 struct Lister<'a, E> {
@@ -44,6 +46,9 @@ impl Event {
     ) -> Result<(), E> {
         let root = self.plan.root.clone();
         let mut lister = Lister { event: self, listing, sink, steps: Vec::new(), indices: Vec::new() };
+        if listing == Listing::Sizes {
+            return lister.data(0);
+        }
         if listing != Listing::Data {
             lister.line(0, &[DEFINITION_KEY.as_bytes()])?;
         }
@@ -115,6 +120,10 @@ impl<E: From<EventError>> Lister<'_, E> {
         below: usize,
         text: &[u8],
     ) -> Result<(), E> {
+        if self.listing == Listing::Sizes {
+            let line = format!("{}: {} bytes", shape.name, text.len());
+            return if depth % 2 == 1 { self.line(depth / 2, &[line.as_bytes()]) } else { Ok(()) };
+        }
         if self.listing == Listing::Both {
             self.line(depth, &[b"(", &fields(shape, is_defined), b")"])?;
         }

@@ -76,8 +76,12 @@ impl Parser<'_> {
         self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
     }
 
-    /// A backslash before anything but an operator stands for itself, as in a string.
+    /// A backslash before anything but an operator or the code of a byte stands for itself, as in a string.
     fn byte(&mut self) -> Option<u8> {
+        if let Some((byte, length)) = self.rest.strip_prefix(br"\").and_then(monk_syntax::numeric_escape) {
+            self.rest = &self.rest[1 + length..];
+            return Some(byte);
+        }
         if self.eat(br"\\") { Some(b'\\') } else { self.rest.split_off_first().copied() }
     }
 

@@ -37,6 +37,10 @@ fn variable_name<'a>(form: &Form, datum: &'a Datum) -> Result<&'a Rc<str>, Synta
     datum.as_symbol().ok_or_else(|| form.error(NOT_A_VARIABLE, "a variable must be a symbol", datum.span))
 }
 
+fn not_a_variable(form: &Form, keyword: &str, span: Span) -> SyntaxError {
+    form.error(DEFINED_KEYWORD, &format!("{keyword} is a special form"), span)
+}
+
 /// Marks the definitions that run whenever `statement` completes.
 fn mark_certain(statement: &mut Expr, program: &Program, scope: ScopeId) {
     match &mut statement.kind {
@@ -67,7 +71,7 @@ impl Expander {
     }
 
     pub(super) fn body(&mut self, form: &Form, scope: ScopeId, data: &[Datum]) -> Expr {
-        let statements = self.expressions(data);
+        let statements = self.statements(data);
         self.enter(form, scope, statements)
     }
 
@@ -103,9 +107,9 @@ impl Expander {
         }
         let outer = self.scope;
         let (scope, parameters) = self.scope_with(form, required.iter().chain(rest))?;
-        let body = self.body(form, scope, body);
+        let expanded = self.body(form, scope, body);
         self.scope = outer;
-        let lambda = self.add_lambda(form.span, parameters, body);
+        let lambda = self.add_lambda(form.span, parameters, expanded, body);
         self.program.lambdas[lambda.index()].has_rest = rest.is_some();
         Ok(lambda)
     }
@@ -135,7 +139,7 @@ impl Expander {
         };
         let name = head.first().and_then(Datum::as_symbol).ok_or_else(malformed)?;
         if self.keyword(&head[0]).is_some() {
-            return Err(form.error(DEFINED_KEYWORD, &format!("{name} is a special form"), head[0].span));
+            return Err(not_a_variable(form, name, head[0].span));
         }
         let value = match (target.as_symbol(), rest) {
             (Some(_), [value]) => self.expression(value),
@@ -252,6 +256,9 @@ impl Expander {
     pub(super) fn set(&mut self, form: &Form) -> Expanded {
         let [target, value] = form.exactly()?;
         let name = variable_name(form, target)?;
+        if !is_also_procedure(name) && self.keyword(target).is_some() {
+            return Err(not_a_variable(form, name, target.span));
+        }
         let value = self.expression(value);
         self.changed_names.insert(name.clone());
         Ok(self.named(name, Action::Set(Box::new(value)), target.span))
@@ -272,7 +279,7 @@ impl Expander {
     /// `(set symbol value)` evaluates the `set!` that its operands spell.
     pub(super) fn set_by_symbol(&mut self, form: &Form) -> Expanded {
         let operands = self.expressions(form.exactly::<2>()?);
-        Ok(self.evaluate_here(form, form.primitive(Primitive::SpellAssignment, operands)))
+        Ok(self.evaluate_here(form.primitive(Primitive::SpellAssignment, operands), form.span))
     }
 
     pub(super) fn eval(&mut self, form: &Form) -> Expanded {
@@ -283,13 +290,13 @@ impl Expander {
         {
             self.program.scopes[scope.index()].extras = Some(self.temporary());
         }
-        Ok(self.evaluate_here(form, value))
+        Ok(self.evaluate_here(value, form.span))
     }
 
-    fn evaluate_here(&mut self, form: &Form, code: Expr) -> Expr {
+    pub(super) fn evaluate_here(&mut self, code: Expr, span: Span) -> Expr {
         for scope in self.program.scopes_from(self.scope).collect::<Vec<_>>() {
             self.program.scopes[scope.index()].is_visible = true;
         }
-        form.expr(ExprKind::Eval(Box::new(code), self.scope))
+        Expr { kind: ExprKind::Eval(Box::new(code), self.scope), span }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 
+const NOT_SYMBOL: u16 = 87;
 const BAD_CATCH_CLAUSE: u16 = 173;
 
 impl Form<'_> {
@@ -69,7 +70,7 @@ impl Expander {
 
     pub(super) fn define_exception(&mut self, form: &Form) -> Expanded {
         let [name, category] = form.exactly()?;
-        let symbol = name.as_symbol().ok_or_else(|| form.malformed(INVALID_SYNTAX, name.span))?;
+        let symbol = name.as_symbol().ok_or_else(|| form.malformed(NOT_SYMBOL, name.span))?;
         self.program.changed_globals.push(symbol.clone());
         Ok(form.primitive(Primitive::DefineException, [self.constant(name), self.expression(category)]))
     }

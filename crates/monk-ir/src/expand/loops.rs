@@ -28,7 +28,7 @@ impl Expander {
         let bind = if in_turn { Self::bind_in_turn } else { Self::bind_all };
         let (scope, variables) = bind(self, form, &bindings, &mut statements)?;
         let exit = Clause { test: self.expression(test), then: Some(self.sequence(results, form.span)) };
-        let mut round = self.expressions(&form.operands[2..]);
+        let mut round = self.statements(&form.operands[2..]);
         let mut stores = Vec::new();
         for (variable, step) in variables.into_iter().zip(steps) {
             let Some(step) = step else { continue };
@@ -47,14 +47,14 @@ impl Expander {
 
     /// A loop if its name is only ever called in tail position, else a procedure.
     pub(super) fn named_let(&mut self, form: &Form) -> Expanded {
-        let (bindings, body) = parse_bindings(form, &form.operands[1..])?;
+        let (bindings, source) = parse_bindings(form, &form.operands[1..])?;
         let mut values: Vec<Expr> = bindings.iter().map(|binding| self.expression(binding.value)).collect();
         let (label, procedure) = self.scope_with(form, &form.operands[..1])?;
         let name = self.program.variables[procedure[0].index()].name.clone();
         let mentions = |expander: &Self| expander.mentions.get(&name).copied().unwrap_or(0);
         let before = mentions(self);
         let (scope, parameters) = self.scope_with(form, bindings.iter().map(|binding| binding.name))?;
-        let mut body = self.body(form, scope, body);
+        let mut body = self.body(form, scope, source);
 
         let mut restarts = Vec::new();
         tail_positions(&mut body, &mut restarts);
@@ -75,7 +75,7 @@ impl Expander {
             }
             return Ok(make_loop(form, label, parameters.into_iter().zip(values).collect(), body));
         }
-        let lambda = self.add_lambda(form.span, parameters, body);
+        let lambda = self.add_lambda(form.span, parameters, body, source);
         values.insert(0, self.recursive_procedure(form, label, lambda));
         Ok(form.expr(ExprKind::Call(values, Rc::new([]))))
     }

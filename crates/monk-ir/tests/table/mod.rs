@@ -11,6 +11,7 @@ const fn builtin(name: &'static str, result: Type, intrinsic: Intrinsic) -> Sign
         text_arguments: 0,
         reaches_events: false,
         reenters: false,
+        purity: Purity::Stateful,
         intrinsic: Some(intrinsic),
     }
 }

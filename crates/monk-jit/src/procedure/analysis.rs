@@ -9,6 +9,8 @@ const MOST_IN_REGISTERS: usize = 64;
 pub struct Analysis<'a> {
     pub types: Types<'a>,
     pub dominators: Dominators,
+    /// Whether a plain string stays so for as long as the code is valid.
+    pub keeps_strings_plain: bool,
     function: &'a Function,
     live_after: Vec<ValueSet>,
     definitions: Vec<Option<InstId>>,
@@ -45,6 +47,12 @@ pub fn may_collect(inst: &Inst) -> bool {
     matches!(inst.op, Op::Call) || matches!(inst.op, Op::Builtin(_, signature) if signature.reenters)
 }
 
+/// Whether `inst` may make a plain string grow or give it a type, with no test after it that the code is still valid.
+fn may_change_strings_unseen(inst: &Inst) -> bool {
+    let Op::Builtin(_, signature) = inst.op else { return false };
+    signature.purity != monk_ir::Purity::Pure && signature.intrinsic.is_none() && !signature.reenters
+}
+
 impl<'a> Analysis<'a> {
     pub fn new(vm: &Vm, native: &'a NativeCode) -> Self {
         let code = native.code();
@@ -53,6 +61,7 @@ impl<'a> Analysis<'a> {
         let empty = ValueSet::default();
         let mut analysis = Analysis {
             dominators: Dominators::new(function, native.entry, |block| types.is_reached(block)),
+            keeps_strings_plain: vm.do_strings_stay_plain() && !function.insts.iter().any(may_change_strings_unseen),
             live_after: vec![empty.clone(); function.insts.len()],
             definitions: vec![None; function.value_count],
             uses: vec![0; function.value_count],

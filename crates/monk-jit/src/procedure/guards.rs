@@ -20,6 +20,10 @@ pub enum Fact {
     PlainClosure,
     /// A closure of the procedure that this body is a copy of.
     Inlined(monk_ir::BodyId),
+    /// A string that has no type and has not grown.
+    Plain,
+    /// A character, and its code.
+    Code(Value),
     /// A vector that is no literal.
     Mutable,
     /// A fixnum or a real, and its value as an unboxed real.
@@ -101,7 +105,11 @@ impl Translator<'_, '_> {
         make: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
         let known = self.facts_of(operand).find_map(|fact| match fact {
-            Fact::PathIndex(_, value) | Fact::Index(value) | Fact::Widened(value) | Fact::Event(_, value)
+            Fact::PathIndex(_, value)
+            | Fact::Code(value)
+            | Fact::Index(value)
+            | Fact::Widened(value)
+            | Fact::Event(_, value)
                 if as_fact(value) == fact =>
             {
                 Some(value)

@@ -13,6 +13,7 @@ enum Need {
     Type(Type),
     Real,
     MutableVector,
+    PlainString,
 }
 
 impl Translator<'_, '_> {
@@ -31,6 +32,7 @@ impl Translator<'_, '_> {
                     let miss = *miss.get_or_insert_with(|| self.deoptimisation(self.inst));
                     match need {
                         Need::Type(wanted) => self.require(operand, wanted, miss),
+                        Need::PlainString => self.require_plain_string(operand, miss),
                         Need::Real => self.widen_to_real(operand, miss),
                         Need::MutableVector => self.require_mutable_vector(operand, miss),
                     };
@@ -64,6 +66,9 @@ impl Translator<'_, '_> {
             }
             Some(Intrinsic::VectorLength | Intrinsic::VectorRef) => vec![Need::Type(Type::VECTOR), index],
             Some(Intrinsic::VectorSet) => vec![Need::MutableVector, index],
+            Some(Intrinsic::StringLength | Intrinsic::StringRef) if self.analysis.keeps_strings_plain => {
+                vec![Need::PlainString, index]
+            }
             Some(Intrinsic::StringLength | Intrinsic::StringRef | Intrinsic::StringSet) => {
                 vec![Need::Type(Type::STRING), index]
             }
@@ -76,6 +81,7 @@ impl Translator<'_, '_> {
         let known = self.type_of(operand);
         match need {
             Need::Type(wanted) => known.may_be(wanted) && !known.is(wanted),
+            Need::PlainString => known.may_be(Type::STRING) && !self.knows(operand, guards::Fact::Plain),
             Need::Real => known.may_be(Type::REAL) && known != Type::REAL,
             Need::MutableVector => known.may_be(Type::VECTOR) && !self.knows(operand, guards::Fact::Mutable),
         }

@@ -56,7 +56,7 @@ impl Translator<'_, '_> {
     fn on_fixnums(&mut self, intrinsic: Intrinsic, operands: [Operand; 2], miss: Block) -> Held {
         match intrinsic {
             Intrinsic::Arithmetic(operation) => self.fixnum_arithmetic(operation, operands, miss),
-            Intrinsic::Compare(comparison) => self.compare_tagged(comparison, Type::FIXNUM, operands, miss),
+            Intrinsic::Compare(comparison) => self.compare_fixnums(comparison, operands, miss),
             _ => unreachable!("{intrinsic:?} is not numeric"),
         }
     }
@@ -72,15 +72,9 @@ impl Translator<'_, '_> {
         Held(form, self.either(other, on_fixnums, on_reals))
     }
 
-    /// Compares fixnums or characters, whose tags keep their order.
-    pub(super) fn compare_tagged(
-        &mut self,
-        comparison: Comparison,
-        kind: Type,
-        operands: [Operand; 2],
-        miss: Block,
-    ) -> Held {
-        let [left, right] = operands.map(|operand| self.require(operand, kind, miss));
+    /// Fixnums keep their order when tagged.
+    fn compare_fixnums(&mut self, comparison: Comparison, operands: [Operand; 2], miss: Block) -> Held {
+        let [left, right] = operands.map(|operand| self.require(operand, Type::FIXNUM, miss));
         Held(Form::Flag, self.builder.ins().icmp(conditions(comparison).0, left, right))
     }
 

@@ -83,6 +83,10 @@ impl Translator<'_, '_> {
                 let value = self.tagged(operands[0]);
                 Held(Form::Flag, self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, Monk::UNBOUND.bits() as i64))
             }
+            Op::Primitive(Primitive::StopsAt(monk_ir::Stop::Step)) => {
+                let is_stepping = self.load_register(offset_of!(Registers, is_stepping));
+                Held(Form::Flag, self.builder.ins().icmp_imm_u(IntCC::NotEqual, is_stepping, 0))
+            }
             Op::Primitive(Primitive::ExpectFixnum) => self.expect_fixnum(inst),
             Op::Primitive(Primitive::CountToMap) => self.count_to_map(operands),
             Op::Primitive(Primitive::HasNext) => self.has_next(operands[0], operands[1]),
@@ -98,7 +102,7 @@ impl Translator<'_, '_> {
         Some(match (intrinsic, operands) {
             (Intrinsic::Arithmetic(_) | Intrinsic::Compare(_), &[left, right]) => self.numeric(intrinsic, left, right),
             (Intrinsic::CompareChars(comparison), &[left, right]) => {
-                self.guess(|this, miss| this.compare_tagged(comparison, Type::CHAR, [left, right], miss))
+                self.guess(|this, miss| this.compare_chars(comparison, [left, right], miss))
             }
             (Intrinsic::Not, &[value]) => {
                 let truth = self.truth(value);
@@ -189,17 +193,15 @@ impl Translator<'_, '_> {
     }
 
     fn eqv(&mut self, left: Operand, right: Operand) -> Held {
-        let boxed_number = Type::REAL | Type::WIDE;
+        // An unsigned integer has no type of its own.
+        let boxed_number = Type::REAL | Type::WIDE | Type::OTHER;
         let may_be_copies = (self.type_of(left) & self.type_of(right)).may_be(boxed_number);
-        let identical = |this: &mut Self| {
-            let [left, right] = [left, right].map(|operand| this.tagged(operand));
-            (left, right, this.builder.ins().icmp(IntCC::Equal, left, right))
-        };
         if !may_be_copies {
-            return Held(Form::Flag, identical(self).2);
+            return Held(Form::Flag, self.are_same(left, right));
         }
         self.or_in_full(|this, miss| {
-            let (left, right, same) = identical(this);
+            let same = this.are_same(left, right);
+            let [left, right] = [left, right].map(|operand| this.tagged(operand));
             let [left, right] = [left, right].map(|value| this.is_object(value));
             let both = this.builder.ins().band(left, right);
             let undecided = this.builder.ins().icmp(IntCC::UnsignedGreaterThan, both, same);

@@ -88,7 +88,7 @@ impl<'a> Translator<'a, '_> {
                 let text = self.text_of(*path, slow);
                 Held(Form::Tagged, self.new_string(text))
             }
-            (Intrinsic::StringLength, [path]) => {
+            (Intrinsic::StringLength, [path @ Argument::Path(_)]) => {
                 let text = self.text_of(*path, slow);
                 self.fixnum(text.length)
             }

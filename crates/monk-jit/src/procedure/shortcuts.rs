@@ -117,10 +117,7 @@ impl Translator<'_, '_> {
     /// Data that is not on the heap equals only itself.
     fn equal(&mut self, left: Operand, right: Operand) -> Option<Held> {
         let types = [left, right].map(|operand| self.type_of(operand));
-        let identical = |this: &mut Self| {
-            let [left, right] = [left, right].map(|operand| this.tagged(operand));
-            Held(Form::Flag, this.builder.ins().icmp(IntCC::Equal, left, right))
-        };
+        let identical = |this: &mut Self| Held(Form::Flag, this.are_same(left, right));
         if types.iter().any(|known| known.is(Type::IMMEDIATE)) {
             return Some(identical(self));
         }

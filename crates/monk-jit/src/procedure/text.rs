@@ -7,6 +7,7 @@
 use super::*;
 use crate::memory::call_c;
 use cranelift_codegen::ir::types::I8X16;
+use guards::Fact;
 use monk_event::layout::SHORT;
 use monk_syntax::strip_end;
 use values::Form;
@@ -31,8 +32,51 @@ impl<'a> Translator<'a, '_> {
         self.string_literal(operand).is_some()
     }
 
+    /// The bytes of a string of any type.
     pub(super) fn string_text(&mut self, operand: Operand, miss: Block) -> Text<'a> {
-        let (string, literal) = (self.require(operand, Type::STRING, miss), self.string_literal(operand));
+        let string = self.require_string(operand, Header::GROWN, miss);
+        self.text_in(string, operand)
+    }
+
+    /// The bytes of a string whose characters they are.
+    fn plain_text(&mut self, operand: Operand, miss: Block) -> Text<'a> {
+        let string = self.require_plain_string(operand, miss);
+        self.text_in(string, operand)
+    }
+
+    pub(super) fn require_plain_string(&mut self, operand: Operand, miss: Block) -> Value {
+        let string = self.require_string(operand, Header::GROWN | Header::STRING_TYPE, miss);
+        if self.analysis.keeps_strings_plain {
+            self.learn(operand, Fact::Plain);
+        }
+        string
+    }
+
+    /// `operand`, tagged, after a jump to `miss` unless it is a string with none of these `details`.
+    fn require_string(&mut self, operand: Operand, details: u16, miss: Block) -> Value {
+        let string = self.fetch(operand, Form::Tagged);
+        let is_untyped = |literal| self.vm.string_type(literal) == Default::default();
+        if self.is_string_literal(operand) && self.literal(operand).is_some_and(is_untyped) {
+            return string;
+        }
+        if self.knows(operand, Fact::Plain) {
+            self.native.trusts_plain_strings.set(true);
+            return string;
+        }
+        if !self.type_of(operand).is(Type::STRING) {
+            let is_object = self.is_object(string);
+            self.leave_unless(is_object, miss);
+        }
+        let header = self.builder.ins().load(I32, TRUSTED, string, objects::offset(0));
+        let mask = u64::from(u16::MAX) | u64::from(details) << Header::DETAIL_SHIFT;
+        let fits = self.has_bits(header, mask, Header::new(Kind::String, 0, 0).0);
+        self.leave_unless(fits, miss);
+        self.learn(operand, Fact::Is(Type::STRING));
+        string
+    }
+
+    fn text_in(&mut self, string: Value, operand: Operand) -> Text<'a> {
+        let literal = self.string_literal(operand);
         let length = match literal {
             Some(bytes) => self.int(bytes.len() as u64),
             None => self.load_field(string, field::LENGTH),
@@ -41,7 +85,7 @@ impl<'a> Translator<'a, '_> {
     }
 
     pub(super) fn string_length(&mut self, string: Operand, miss: Block) -> Held {
-        let text = self.string_text(string, miss);
+        let text = self.plain_text(string, miss);
         self.fixnum(text.length)
     }
 
@@ -52,10 +96,13 @@ impl<'a> Translator<'a, '_> {
     }
 
     pub(super) fn string_ref(&mut self, string: Operand, index: Operand, miss: Block) -> Held {
-        let text = self.string_text(string, miss);
+        let text = self.plain_text(string, miss);
         let index = self.require_index(index, text.length, miss);
         let byte = self.byte_at(text, index);
-        let shifted = self.builder.ins().ishl_imm_u(byte, i64::from(tag::PAYLOAD_SHIFT));
+        if let Some(character) = self.function.inst(self.inst).result {
+            self.learn(Operand::Value(character), Fact::Code(byte));
+        }
+        let shifted = self.builder.ins().ishl_imm_u(byte, i64::from(tag::CODE_SHIFT));
         Held(Form::Tagged, self.builder.ins().bor_imm_u(shifted, i64::from(tag::CHAR)))
     }
 

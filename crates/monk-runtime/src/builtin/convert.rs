@@ -1,7 +1,9 @@
 //! The Rust types that built-ins take and give.
 
 use super::{Parameter, Presence, Type, Usage};
-use crate::{Char, Error, Number, Pair, Path, Result, Symbol, Unsigned, Value, Vector, Vm, codes};
+use crate::{
+    Char, Error, Number, Pair, Path, Result, StringType, Symbol, Text, TypedChar, Unsigned, Value, Vector, Vm, codes,
+};
 use monk_event::Event;
 use monk_syntax::parse_number;
 use std::cell::RefCell;
@@ -18,6 +20,18 @@ impl Vm {
     #[inline]
     pub fn to_text(&self, value: Value) -> Result<Option<&[u8]>> {
         self.as_string(value).map_or_else(|| self.text_at_path(value), |text| Ok(Some(text)))
+    }
+
+    /// As [`Self::to_text`], with the type.
+    #[inline(always)]
+    pub fn to_typed_text(&self, value: Value) -> Result<Option<Text<'_>>> {
+        let plain = |bytes| Ok(Some(Text { bytes, string_type: StringType::Ascii }));
+        self.as_plain_string(value).map_or_else(|| self.to_other_text(value), plain)
+    }
+
+    #[inline(never)]
+    fn to_other_text(&self, value: Value) -> Result<Option<Text<'_>>> {
+        Ok(self.to_text(value)?.map(|bytes| Text { bytes, string_type: self.string_type(value) }))
     }
 
     fn text_at_path(&self, value: Value) -> Result<Option<&[u8]>> {
@@ -69,10 +83,12 @@ macro_rules! checked_argument {
 }
 
 checked_argument!(&'vm [u8], Text, NOT_STRING, "a string", |vm, value| vm.to_text(value)?);
+checked_argument!(Text<'vm>, Text, NOT_STRING, "a string", |vm, value| vm.to_typed_text(value)?);
 checked_argument!(i64, Other, NOT_INTEGER, "an integer", |vm, value| vm.to_integer(value)?);
 checked_argument!(Number, Other, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?);
 checked_argument!(f64, Other, NOT_NUMBER, "a number", |vm, value| vm.to_number(value)?.map(Number::to_real));
 checked_argument!(Char, Other, NOT_CHAR, "a character", |vm, value| value.as_char());
+checked_argument!(TypedChar, Other, NOT_CHAR, "a character", |vm, value| value.as_typed_char());
 checked_argument!(Symbol, Other, NOT_SYMBOL, "a symbol", |vm, value| value.as_symbol());
 checked_argument!(Pair<'vm>, Other, NOT_PAIR, "a pair", |vm, value| vm.as_pair(value));
 checked_argument!(Vector<'vm>, Other, NOT_VECTOR, "a vector", |vm, value| vm.as_vector(value));
@@ -122,7 +138,7 @@ impl<'a> FromArgument<'a, 'a> for Texts<'a> {
 }
 
 impl<'a> Iterator for Texts<'a> {
-    type Item = Result<&'a [u8]>;
+    type Item = Result<Text<'a>>;
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
@@ -156,6 +172,7 @@ result!(Value, ANY, |_, value| value);
 result!((), VOID, |_, ()| Value::UNSPECIFIED);
 result!(bool, BOOL, |_, truth| truth.into());
 result!(Char, CHAR, |_, character| character.into());
+result!(TypedChar, CHAR, |_, character| character.into());
 result!(Symbol, SYMBOL, |_, symbol| symbol.into());
 result!(i64, INT, |vm, int| vm.int(int));
 result!(usize, INT, |vm, count| vm.int(count as i64));

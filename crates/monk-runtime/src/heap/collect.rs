@@ -147,6 +147,10 @@ impl Collector<'_> {
                     self.visit(&*at.cast());
                 } else if header.is(Kind::Path) {
                     self.visit(&*at.add(field::PATH_EVENT).cast());
+                } else if header.is(Kind::String) {
+                    if !header.is_string_without(Header::GROWN) {
+                        self.visit(&*at.add(field::BODY).cast());
+                    }
                 } else if self.is_major && header.is_closure() {
                     self.mark((**at.add(field::PROCEDURE).cast::<*const Procedure>()).unit());
                 }

@@ -19,7 +19,7 @@ pub enum Kind {
     Box,
     /// Its event or `#f`, the address of its shape, the start and length of its byte range, then the indices.
     Path,
-    /// The length, then the bytes.
+    /// The length, then the bytes. Once it has [grown](Header::GROWN), only the string that holds them.
     String,
     /// The bits of the number.
     Real,
@@ -39,6 +39,7 @@ pub mod field {
     pub const CONTENTS: usize = 1;
     pub const LENGTH: usize = 1;
     pub const BYTES: usize = 2;
+    pub const BODY: usize = 1;
     pub const PATH_EVENT: usize = 1;
     pub const PATH_SHAPE: usize = 2;
     pub const PATH_START: usize = 3;
@@ -53,8 +54,14 @@ pub mod field {
 pub struct Header(pub u64);
 
 impl Header {
-    /// The detail of a string or vector that must not change.
+    /// In the detail of a string or vector that must not change.
     pub const LITERAL: u16 = 1;
+    /// In the detail of a string whose bytes have moved out.
+    pub const GROWN: u16 = 2;
+    /// The part of a string's detail that holds its type, which is 0 for the default.
+    pub const STRING_TYPE: u16 = 0xFF << Self::STRING_TYPE_SHIFT;
+    pub const STRING_TYPE_SHIFT: u32 = 8;
+    pub const DETAIL_SHIFT: u32 = 16;
     /// The detail of a closure whose arguments need more than counting.
     pub const ANY_ARITY: u16 = u16::MAX;
     pub const SIZE_SHIFT: u32 = 32;
@@ -63,7 +70,18 @@ impl Header {
 
     #[inline]
     pub const fn new(kind: Kind, detail: u16, words: usize) -> Header {
-        Header((words as u64) << Self::SIZE_SHIFT | (detail as u64) << 16 | (kind as u64) << 8 | tag::HEADER as u64)
+        Header((words as u64) << Self::SIZE_SHIFT | (kind as u64) << 8 | tag::HEADER as u64).with_detail(detail)
+    }
+
+    #[inline]
+    pub(crate) const fn with_detail(self, detail: u16) -> Header {
+        Header(self.0 & !(0xFFFF << Self::DETAIL_SHIFT) | (detail as u64) << Self::DETAIL_SHIFT)
+    }
+
+    /// Whether it starts a string that has none of these bits in its detail.
+    #[inline(always)]
+    pub(crate) fn is_string_without(self, details: u16) -> bool {
+        self.0 as u32 & (0xFF00 | u32::from(details) << Self::DETAIL_SHIFT) == (Kind::String as u32) << 8
     }
 
     #[inline]
@@ -83,7 +101,7 @@ impl Header {
 
     #[inline]
     pub(crate) fn detail(self) -> u16 {
-        (self.0 >> 16) as u16
+        (self.0 >> Self::DETAIL_SHIFT) as u16
     }
 
     #[inline]

@@ -36,7 +36,7 @@ impl Frame {
 
     /// A word of the closure in slot 0.
     #[inline(always)]
-    pub(super) fn closure_word(self, word: usize) -> Value {
+    pub(crate) fn closure_word(self, word: usize) -> Value {
         // SAFETY: the closure has the captures that its lambda names.
         unsafe { *self.get(0).address().add(word) }
     }

@@ -83,6 +83,8 @@ pub(crate) struct Bytecode {
     pub seen: Vec<Cell<Seen>>,
     /// For each instruction, once it has run under the profiler.
     pub(super) places: OnceCell<Box<[PlaceId]>>,
+    /// The instructions as they were before the debugger watched them.
+    unwatched: Cell<Vec<Instruction>>,
 }
 
 impl Bytecode {
@@ -105,6 +107,9 @@ impl Bytecode {
             }
         }
         encoder.bytecode.link(function);
+        if vm.debugger.is_watching() {
+            encoder.bytecode.watch(function);
+        }
         encoder.bytecode
     }
 
@@ -155,13 +160,25 @@ impl Bytecode {
         Some(self.starts[function.block(handler).insts.start as usize])
     }
 
-    /// Makes the uses of a built-in look at its global, for frames that are running when it is redefined.
-    pub fn generalise(&self, function: &Function, builtin: BuiltinId) {
-        for (inst, start) in function.insts.iter().zip(&self.starts) {
-            if matches!(inst.op, Op::Builtin(id, _) if id == builtin) {
-                self.instructions[*start as usize].set(Instruction::Generic);
+    /// Sends the uses of some built-ins along the slow path, also in frames that are running. That looks at their
+    /// globals, in case they have been redefined, and traces them.
+    pub fn generalise(&self, function: &Function, is_meant: impl Fn(BuiltinId) -> bool) {
+        for (instruction, origin) in self.instructions.iter().zip(&self.origins) {
+            let is_note = matches!(instruction.get(), Instruction::NoteCallee(..) | Instruction::NoteValue(..));
+            if !is_note && matches!(function.inst(*origin).op, Op::Builtin(id, _) if is_meant(id)) {
+                instruction.set(Instruction::Generic);
             }
         }
+    }
+
+    /// Generalises every built-in, for the debugger.
+    pub fn watch(&self, function: &Function) {
+        self.unwatched.set(self.instructions.iter().map(Cell::get).collect());
+        self.generalise(function, |_| true);
+    }
+
+    pub fn stop_watching(&self) {
+        self.instructions.iter().zip(self.unwatched.take()).for_each(|(instruction, before)| instruction.set(before));
     }
 }
 

@@ -1,8 +1,8 @@
 //! Calls that need more than counting the arguments, and calls from Rust.
 
 use super::Frame;
-use crate::builtin::{FirstArgument, count_of_arguments};
-use crate::{Error, Result, Value, Vm, codes};
+use crate::builtin::{Builtin, FirstArgument, count_of_arguments};
+use crate::{Error, Foreign, Result, Value, Vm, codes};
 use monk_ir::Intrinsic;
 
 impl Vm {
@@ -50,7 +50,17 @@ impl Vm {
                 return self.fail(error);
             }
         }
+        if let Some(builtin) = self.as_any_foreign(frame.get(0)).and_then(Foreign::called_through) {
+            return self.call_foreign(builtin, frame, count);
+        }
         self.gather_arguments(frame, count).map_or_else(|error| self.fail(error), |()| Value::PENDING)
+    }
+
+    fn call_foreign(&mut self, builtin: &Builtin, frame: Frame, count: usize) -> Value {
+        if !builtin.signature.accepts(count + 1) {
+            return self.fail(builtin.wrong_count(count + 1));
+        }
+        (builtin.entry)(self, FirstArgument(frame.0), count + 1)
     }
 
     /// Lays out a call from a list of a procedure and `count` arguments.
@@ -81,7 +91,8 @@ impl Vm {
     pub fn accepts(&self, procedure: Value, count: usize) -> bool {
         match (procedure.as_builtin(), self.procedure_of(procedure).map(|procedure| procedure.lambda())) {
             (Some(id), _) => self.builtin(id).signature.accepts(count),
-            (_, lambda) => lambda.is_some_and(|lambda| lambda.accepts(count)),
+            (_, Some(lambda)) => lambda.accepts(count),
+            _ => self.foreign_arity(procedure).is_some_and(|arity| arity.contains(&count)),
         }
     }
 }

@@ -4,10 +4,11 @@ use super::Frame;
 use crate::builtin::FirstArgument;
 use crate::code::{Code, Origin};
 use crate::heap::header::{Kind, field};
-use crate::{Error, Number, Result, Value, Vm, codes};
+use crate::{DebugFlags, Error, Number, Result, Value, Vm, codes};
 use monk_ir::{BuiltinId, Feedback, Inst, InstId, Intrinsic, Op, Operand, Primitive};
 
 const NOT_SYMBOL_TO_SET: u16 = 86;
+const NOT_LIST_TO_SPLICE: u16 = 107;
 const NOT_RECEIVER: u16 = 174;
 
 impl Frame {
@@ -50,6 +51,10 @@ impl Vm {
         let arguments = inst.operands.iter().map(|operand| frame.operand(code, *operand));
         let (builtin, global) = &self.globals.builtins[id.index()];
         if global.holds_builtin() {
+            if self.debug_flags().has_any(DebugFlags::BUILTINS) {
+                let origin = code.source(inst.body()).unit().origin;
+                self.trace_builtin(&builtin.signature, &arguments.clone().collect::<Vec<_>>(), origin);
+            }
             arguments.enumerate().for_each(|(position, argument)| above.set(position, argument));
             self.earlier_steps = inst.earlier_steps;
             let result = (builtin.entry)(self, FirstArgument(above.0), inst.operands.len());
@@ -73,7 +78,11 @@ impl Vm {
             Op::Global(name) => return self.global(name).ok_or_else(|| self.cell(name).unbound()),
             Op::SetGlobal(name) if self.global(name).is_none() => return Err(self.cell(name).unbound().by("set!")),
             Op::SetGlobal(name) => self.assign(&self.cell(name), operand(0)),
-            Op::DefineGlobal(name) => self.define(name, operand(0)),
+            Op::DefineGlobal(name) => {
+                let shown = || if unit().origin == Origin::Eval { "a name, by eval" } else { name };
+                self.trace(DebugFlags::DEFINITIONS, || format!("define {}", shown()));
+                self.define(name, operand(0));
+            }
             Op::IsGlobalDefined(name) => return Ok(self.global(name).is_some().into()),
             Op::UndefineGlobal(name) => {
                 let cell = self.cell(name);
@@ -85,16 +94,13 @@ impl Vm {
             Op::IsInlined(body) => {
                 let is_expected = |found: &_| std::ptr::eq(found, code.source(*body).procedure());
                 let fits = operands().all(|callee| self.procedure_of(callee).is_some_and(is_expected));
-                return Ok((fits && !code.is_outdated.get()).into());
+                return Ok((fits && !code.is_outdated.get() && !self.debugger.is_watching()).into());
             }
             Op::IsBuiltin(id) => return Ok((operand(0) == Value::builtin(*id) && !code.is_outdated.get()).into()),
             Op::NewBox => return Ok(self.new_box(operand(0))),
             Op::Closure(lambda) => return Ok(self.closure(&unit().procedures[lambda.index()], operands())),
             Op::Path(_) => return code.path_site(id).expect("each path has a site").make(self, operand),
-            Op::Quote(datum) => {
-                let embedded = &unit().constants[unit().program.constants.len()..];
-                return self.literal(datum, &|index| embedded[index as usize].get());
-            }
+            Op::Quote(datum) => return self.literal(datum, &|index| unit().embedded()[index as usize].get()),
             Op::Compile(environment) => {
                 let mut embedded = Vec::new();
                 let datum = self.to_code(operand(0), &mut embedded).map_err(|error| error.by("eval"))?;
@@ -107,14 +113,19 @@ impl Vm {
                 );
             }
             Op::Primitive(primitive) => return self.primitive(*primitive, inst.operands.len(), operand),
-            Op::Fail(error) => return Err((**error).clone().into()),
+            Op::Fail(error) => {
+                let error = (**error).clone().into();
+                self.trace_failure(&error);
+                return Err(error);
+            }
             op => unreachable!("the tiers always do {op:?} in line"),
         }
         Ok(Value::UNSPECIFIED)
     }
 
     fn spliced_items(&self, list: Value) -> Result<Vec<Value>> {
-        let improper = || Error::new(codes::NOT_PROPER_LIST, "only a proper list can be spliced").by("quasiquote");
+        let code = if self.as_pair(list).is_some() { codes::NOT_PROPER_LIST } else { NOT_LIST_TO_SPLICE };
+        let improper = || Error::new(code, "only a proper list can be spliced").by("quasiquote");
         self.proper_items(list).ok_or_else(improper)
     }
 
@@ -141,6 +152,8 @@ impl Vm {
             Primitive::TakeException => self.take_exception(false)?,
             Primitive::BeginCatch => self.take_exception(true)?,
             Primitive::EndCatch => self.end_catch(operand(0), operand(1))?,
+            Primitive::StopsAt(stop) => self.stops_at(stop, || operand(0)).into(),
+            Primitive::Prompt(stop) => self.prompt_opener(stop),
             Primitive::ExpectFixnum => operand(0),
             Primitive::CountToMap => self.count_to_map(operand(0), (count > 1).then(|| operand(1))),
             Primitive::HasNext => (operand(0).bits() != 0 && self.as_pair(operand(1)).is_some()).into(),

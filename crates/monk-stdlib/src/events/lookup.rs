@@ -124,7 +124,7 @@ pub mod table {
     /// before its comma. A backslash makes a comma, a backslash or a line break part of the text.
     ///
     /// The file is found as by `load`, and is read again only after rules have written it through a port.
-    #[builtin(name = "data-map", prepare = prepared::data_map,
+    #[builtin(name = "data-map", purity = External, prepare = prepared::data_map,
         example(with_event!(r#"(data-map "U" ~m%PID.note "no/such/codes.map" "" "")"#), raises = codes::CANNOT_OPEN))]
     fn data_map(
         vm: &Vm,

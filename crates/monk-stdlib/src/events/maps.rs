@@ -3,10 +3,10 @@
 use super::definitions::resolve;
 use crate::ports::InputPort;
 use crate::scratch::{Str, new_string};
-use monk_event::{DelimiterList, Event, Plan, code};
+use monk_event::{DelimiterList, Event, Listing, Plan, code};
 use monk_runtime::builtin::{FromArgument, Parameter};
 use monk_runtime::profiler::Phase;
-use monk_runtime::{Error, Result, Value, Vm, builtins, codes};
+use monk_runtime::{DebugFlags, Error, Result, Value, Vm, builtins, codes};
 use std::cell::RefCell;
 
 enum Data<'a> {
@@ -15,7 +15,7 @@ enum Data<'a> {
 }
 
 impl<'vm> Data<'vm> {
-    #[inline]
+    #[inline(always)]
     fn new(vm: &'vm Vm, position: usize, value: Value) -> Result<Self> {
         let wrong = || vm.bad_argument(codes::NOT_STRING, position, "a string or an input port", value);
         vm.to_text(value)?.map(Data::Text).or_else(|| InputPort::of(vm, value).map(Data::Port)).ok_or_else(wrong)
@@ -45,6 +45,27 @@ fn parse_from_port(vm: &Vm, event: &RefCell<Event>, port: InputPort) -> Result<(
     })
 }
 
+#[cold]
+fn trace_parse(vm: &Vm, event: &RefCell<Event>, outcome: &Result<()>) {
+    let trace = |line: String| vm.trace(DebugFlags::MAP_EVENT, || line);
+    match outcome {
+        Err(error) => {
+            vm.note_map_failure(error);
+            let details = error.details.iter().filter(|(label, _)| *label != "found");
+            let details = details.map(|(label, detail)| format!(", {label} {detail}")).collect::<String>();
+            trace(format!("no map at byte {}{details}", error.offset_in_text.unwrap_or(0)));
+        }
+        Ok(()) if vm.debug_flags().has_any(DebugFlags::MAP_EVENT) => {
+            // A trace must not make the parse fail.
+            _ = event.borrow_mut().list::<Error>(Listing::Sizes, &mut |line| {
+                trace(format!("map {}", String::from_utf8_lossy(line.trim_ascii_end())));
+                Ok(())
+            });
+        }
+        Ok(()) => {}
+    }
+}
+
 #[builtins]
 pub mod table {
     use super::*;
@@ -63,6 +84,7 @@ pub mod table {
         let data = data.map(|data| vm.root(data)).transpose()?;
         let rooted_definition = vm.root(definition)?;
         let plan = Plan::new(&*resolve(vm, definition)?, &delimiters)?;
+        vm.trace(DebugFlags::MAKE_EVENT, || format!("make an event map for {}", plan.root().name()));
         vm.note_plan(&plan, vm.rooted(rooted_definition));
         let event = RefCell::new(Event::new(plan, vm.parser_tiers()));
         if let Some(data) = data.map(|data| vm.rooted(data)) {
@@ -71,8 +93,8 @@ pub mod table {
         Ok(vm.event(event.into_inner()))
     }
 
-    /// Replaces the contents of `event` with `data`, which must fit its definition. From an input port it takes the
-    /// bytes that the definition matches, and leaves the rest.
+    /// Replaces the contents of `event` with `data`, which must fit its definition. From an input port it reads one
+    /// event, and the next read starts where that event ended.
     #[builtin(name = "$event-parse", alias = "message-parse",
         example(with_event!(r#"($event-parse m "8|Lind") (get ~m%PID.name.family)"#), gives = r#""Lind""#),
         example(with_event!("($event-parse m ~m%PID.name) (get ~m%PID.ids.0)"), gives = r#""Okafor""#),
@@ -85,10 +107,14 @@ pub mod table {
         example(r#"($event-parse "8" "8")"#, raises = codes::NOT_EVENT))]
     fn parse(vm: &Vm, event: &RefCell<Event>, data: Data) -> Result<()> {
         let _phase = vm.enter_phase(Phase::Parse);
-        match data {
+        let outcome = match data {
             Data::Text(text) => parse_text(vm, event, text),
             Data::Port(port) => parse_from_port(vm, event, port),
+        };
+        if vm.debug_flags() != DebugFlags::default() {
+            trace_parse(vm, event, &outcome);
         }
+        outcome
     }
 
     /// Empties `event`. Delimiters that were read from its data stay.

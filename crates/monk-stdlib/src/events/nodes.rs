@@ -37,7 +37,7 @@ pub mod table {
     use super::*;
 
     /// The text at `path` as a new string, which is empty if the node is absent.
-    #[builtin(name = "get", inline = Get,
+    #[builtin(name = "get", purity = Pure, inline = Get,
         example(with_event!("(list (get ~m%PID.ids[1]) (get ~m%PID.name:0,3) (get ~m%PID.note))"), gives = r#"("42" "Oka" "")"#),
         example(with_event!("(get ~m%PID.nmae)"), raises = 122))]
     fn get(vm: &Vm, path: Path) -> Result<Str> {
@@ -77,14 +77,14 @@ pub mod table {
     }
 
     /// Whether the node at `path` is present, which an empty one can be.
-    #[builtin(name = "path-node-has-data?", alias = "node-has-data?", inline = HasData,
+    #[builtin(name = "path-node-has-data?", purity = Pure, alias = "node-has-data?", inline = HasData,
         example(with_event!("(list (path-node-has-data? ~m%PID.name) (path-node-has-data? ~m%PID.note))"), gives = "(#t #f)"))]
     fn has_data(path: Path) -> Result<bool> {
         path.access(Event::has_data)
     }
 
     /// How many repetitions of the node at `path` the data has.
-    #[builtin(name = "count-rep", alias = "count", inline = CountRepetitions,
+    #[builtin(name = "count-rep", purity = Pure, alias = "count", inline = CountRepetitions,
         example(with_event!("(list (count-rep ~m%PID.ids) (count-rep ~m%PID.note))"), gives = "(2 0)"))]
     fn count_repetitions(path: Path) -> Result<usize> {
         path.access(Event::count_repetitions)
@@ -92,13 +92,13 @@ pub mod table {
 
     /// How many children the node at `path` has in the data. Each repetition counts, and so do children that are
     /// empty or beyond the definition.
-    #[builtin(name = "count-data-children", example(with_event!("(count-data-children ~m%PID)"), gives = "3"))]
+    #[builtin(name = "count-data-children", purity = Pure, example(with_event!("(count-data-children ~m%PID)"), gives = "3"))]
     fn count_data_children(path: Path) -> Result<usize> {
         Ok(path.access(Event::child_counts)?.iter().sum())
     }
 
     /// As `count-data-children`, but a child counts once however often it repeats.
-    #[builtin(name = "count-used-children", example(with_event!("(count-used-children ~m%PID)"), gives = "2"))]
+    #[builtin(name = "count-used-children", purity = Pure, example(with_event!("(count-used-children ~m%PID)"), gives = "2"))]
     fn count_used_children(path: Path) -> Result<usize> {
         Ok(path.access(Event::child_counts)?.iter().filter(|count| **count > 0).count())
     }

@@ -91,7 +91,13 @@ impl<'a> Directive<'a> {
     /// Widens what `out` holds from `start` on. `digits` is where zeros go, if they are allowed.
     #[inline]
     pub fn pad(&self, out: &mut Vec<u8>, start: usize, digits: Option<usize>) {
-        let missing = self.width.saturating_sub(out.len() - start);
+        self.pad_counted(out, start, out.len() - start, digits);
+    }
+
+    /// As [`Self::pad`], where those bytes are `count` characters.
+    #[inline]
+    pub fn pad_counted(&self, out: &mut Vec<u8>, start: usize, count: usize, digits: Option<usize>) {
+        let missing = self.width.saturating_sub(count);
         match digits {
             _ if self.is_left_aligned => insert(out, out.len(), b' ', missing),
             Some(digits) if self.pads_with_zeros => insert(out, digits, b'0', missing),

@@ -39,9 +39,10 @@ fn write_at_least(least: usize, magnitude: u64, radix: u32, out: &mut Vec<u8>) {
     insert(out, start, b'0', least.saturating_sub(out.len() - start));
 }
 
-pub fn write_integer(directive: &Directive, int: i64, radix: u32, out: &mut Vec<u8>) {
+/// `int` may be signed or unsigned, but has no more than 64 bits.
+pub fn write_integer(directive: &Directive, int: i128, radix: u32, out: &mut Vec<u8>) {
     write_signed(directive, int < 0, directive.precision.is_none(), out, |out| {
-        write_at_least(directive.precision.unwrap_or(1), int.unsigned_abs(), radix, out);
+        write_at_least(directive.precision.unwrap_or(1), int.unsigned_abs() as u64, radix, out);
     });
 }
 
@@ -132,7 +133,7 @@ mod tests {
             decimal.append_to(&mut short);
             match Directive::read(&mut format.as_bytes(), || unreachable!()).unwrap() {
                 directive if directive.conversion == b'f' => write_real(&directive, number.to_real(), &mut any),
-                directive => write_integer(&directive, truncated(number).unwrap(), 10, &mut any),
+                directive => write_integer(&directive, truncated(number).unwrap().into(), 10, &mut any),
             }
             assert_eq!(short, any, "%{format} of {number:?}");
         }

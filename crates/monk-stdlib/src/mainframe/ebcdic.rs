@@ -1,11 +1,9 @@
 //! Converting text between ASCII and EBCDIC.
 
 use super::code_pages::{FULL_TO_ASCII, FULL_TO_EBCDIC, TO_ASCII, TO_EBCDIC, Table};
-use crate::checks::{must_be, non_negative};
+use crate::checks::{BAD_KEYWORD, must_be, non_negative};
 use monk_runtime::builtin::{FromArgument, IntoValue, Parameter, Presence, Type, Usage};
 use monk_runtime::{Char, Error, Result, Value, Vm, builtins, codes};
-
-const BAD_KEYWORD: u16 = 81;
 
 /// A character, or the bytes of a string or path.
 enum Input<'a> {
@@ -93,12 +91,12 @@ fn convert_with(vm: &Vm, input: Input, options: Options, usual: &Table, full: &T
     }))
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
     /// The string or character `input` in EBCDIC. The `options` are a length and a character, with which a shorter
-    /// string is padded before it is converted, and then `:Full`.
+    /// string is padded before it is converted, and then `:Full`. The type of `input` is ignored, and not passed on.
     ///
     /// The table goes from Latin-1 to code page 500, except that the bar is 6A and the line feed 15. Controls other
     /// than those from bell to return become nulls. `:Full` goes from code page 850 to 1047, and loses nothing.

@@ -1,10 +1,9 @@
 //! Sums, products and divisions. Integers are exact in 64 bits, and become reals beyond.
 
 use super::{narrowed, operand, reduce};
+use crate::checks::DIVISION_BY_ZERO;
 use monk_runtime::Number::{self, Int, Real};
 use monk_runtime::{Error, Result, Value, Vm, builtins};
-
-const DIVISION_BY_ZERO: u16 = 103;
 
 #[inline]
 fn combine(left: Number, right: Number, exact: fn(i64, i64) -> Option<i64>, real: fn(f64, f64) -> f64) -> Number {
@@ -36,7 +35,7 @@ fn common_divisor(mut left: u64, mut right: u64) -> u64 {
     left
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 

@@ -1,31 +1,33 @@
 //! Integers as strings of bytes. Writing keeps the low bytes, and reading is unsigned.
 
-use crate::checks::must_be;
+use crate::checks::{BAD_SIZE, TOO_SHORT, WRONG_LENGTH, must_be};
 use crate::scratch::{Str, new_string};
-use monk_runtime::{Result, Vm, builtins};
-
-const TOO_SHORT: u16 = 35;
-const BAD_SIZE: u16 = 140;
+use monk_runtime::{Error, Result, Vm, builtins};
 
 fn checked_size(size: i64) -> Result<usize> {
     if (1..=4).contains(&size) { Ok(size as usize) } else { Err(must_be(BAD_SIZE, 1, "1, 2, 3 or 4")) }
 }
 
 fn leading(bytes: &[u8], size: i64) -> Result<&[u8]> {
-    bytes.get(..checked_size(size)?).ok_or_else(|| must_be(TOO_SHORT, 0, format_args!("at least {size} bytes long")))
+    bytes.get(..checked_size(size)?).ok_or_else(|| wrong_length(size))
+}
+
+#[cold]
+fn wrong_length(size: i64) -> Error {
+    must_be(WRONG_LENGTH, 0, format_args!("{size} bytes long"))
 }
 
 fn shift_in(sum: i64, byte: &u8) -> i64 {
     sum << 8 | i64::from(*byte)
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
     /// The integer in the first `size` bytes, 1 to 4, with the highest first.
     #[builtin(name = "big-endian->integer", example(r#"(big-endian->integer "\xFF\x01" 2)"#, gives = "65281"),
-        example(r#"(big-endian->integer "\xFF" 2)"#, raises = TOO_SHORT))]
+        example(r#"(big-endian->integer "\xFF" 2)"#, raises = WRONG_LENGTH))]
     fn from_big_endian(bytes: &[u8], size: i64) -> Result<i64> {
         Ok(leading(bytes, size)?.iter().fold(0, shift_in))
     }
@@ -61,15 +63,17 @@ pub mod table {
         to_big_endian(vm, number, 2)
     }
 
-    /// The integer in the first four bytes, in network order.
-    #[builtin(name = "string->ntohl", example(r#"(string->ntohl "\x00\x01\x00\x02")"#, gives = "65538"))]
+    /// The integer in exactly four bytes, in network order.
+    #[builtin(name = "string->ntohl", example(r#"(string->ntohl "\x00\x01\x00\x02")"#, gives = "65538"),
+        example(r#"(string->ntohl "12345")"#, raises = WRONG_LENGTH))]
     fn from_network_long(bytes: &[u8]) -> Result<i64> {
-        from_big_endian(bytes, 4)
+        if bytes.len() == 4 { from_big_endian(bytes, 4) } else { Err(wrong_length(4)) }
     }
 
     /// The integer in the first two bytes, in network order.
-    #[builtin(name = "string->ntohs", example(r#"(string->ntohs "\x01\x02")"#, gives = "258"))]
+    #[builtin(name = "string->ntohs", example(r#"(string->ntohs "\x01\x02")"#, gives = "258"),
+        example(r#"(string->ntohs "1")"#, raises = TOO_SHORT))]
     fn from_network_short(bytes: &[u8]) -> Result<i64> {
-        from_big_endian(bytes, 2)
+        if bytes.len() > 1 { from_big_endian(bytes, 2) } else { Err(must_be(TOO_SHORT, 0, "longer than 1 byte")) }
     }
 }

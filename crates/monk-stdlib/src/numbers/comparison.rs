@@ -37,7 +37,7 @@ fn beyond_even(number: Number) -> f64 {
     }
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 

@@ -4,6 +4,7 @@ use super::decimal::Decimal;
 use crate::checks::must_be;
 use crate::scratch::{Str, build_string};
 use monk_runtime::Number::{self, Int, Real};
+use monk_runtime::builtin::FromArgument;
 use monk_runtime::{Error, Result, Unsigned, Value, Vm, builtins, write_real};
 use monk_syntax::parse_number;
 
@@ -27,6 +28,16 @@ pub fn truncated(number: Number) -> Result<i64> {
         Int(int) => Ok(int),
         Real(_) => Err(Error::new(TOO_WIDE, "the number does not fit in 64 bits")),
     }
+}
+
+/// The exact value of an unsigned integer. As a [`Number`], one that needs all 64 bits is a real.
+pub fn unsigned(vm: &Vm, value: Value) -> Option<u64> {
+    vm.as_foreign::<Unsigned>(value).map(|unsigned| unsigned.0)
+}
+
+#[inline(always)]
+fn first_number(vm: &Vm, value: Value) -> Result<Number> {
+    Number::from_argument(vm, &[value], 0)
 }
 
 /// Appends the digits of `magnitude`, with small letters.
@@ -53,7 +64,7 @@ fn checked_radix(radix: Option<i64>) -> Result<u32> {
     }
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -98,33 +109,48 @@ pub mod table {
     #[builtin(
         name = "number->uint",
         example("(+ (number->uint -1) 1)", gives = "4294967296"),
-        example("(number->uint -4294967296)", gives = "18446744069414584320")
+        example("(number->uint -4294967296)", gives = "18446744069414584320"),
+        example(
+            "(list (number->uint 1e19) (number->uint (number->uint -9000000001)))",
+            gives = "(10000000000000000000 18446744064709551615)"
+        )
     )]
-    fn to_unsigned(vm: &Vm, number: Number) -> Result<Value> {
-        let int = truncated(number)?;
-        Ok(vm.foreign(Unsigned(i32::try_from(int).map_or(int as u64, |narrow| (narrow as u32).into()))))
+    fn to_unsigned(vm: &Vm, number: Value) -> Result<Value> {
+        let bits = match (unsigned(vm, number), first_number(vm, number)?) {
+            (Some(bits), _) => bits,
+            (_, Real(real)) if (0.0..u64::MAX as f64).contains(&real) => real as u64,
+            (_, number) => {
+                let int = truncated(number)?;
+                i32::try_from(int).map_or(int as u64, |narrow| (narrow as u32).into())
+            }
+        };
+        Ok(vm.foreign(Unsigned(bits)))
     }
 
     /// Whether `object` was made by `number->uint`.
     #[builtin(name = "uint?", example("(list (uint? (number->uint 7)) (uint? 7))", gives = "(#t #f)"))]
     fn is_unsigned(vm: &Vm, object: Value) -> bool {
-        vm.as_foreign::<Unsigned>(object).is_some()
+        unsigned(vm, object).is_some()
     }
 
     /// `number` as text. An integer is written in `radix`, which is 2, 8, 16 or by default 10.
     #[builtin(name = "number->string", inline = NumberToString, example("(number->string -171 16)", gives = r#""-ab""#),
         example("(list (number->string 0 2) (number->string 2.5 2))", gives = r#"("0" "2.5")"#),
+        example("(number->string (number->uint -8589934592) 16)", gives = r#""fffffffe00000000""#),
         example("(number->string 5 7)", raises = BAD_RADIX))]
-    fn to_string(vm: &Vm, number: Number, radix: Option<i64>) -> Result<Str> {
-        match (number, checked_radix(radix)?) {
+    fn to_string(vm: &Vm, number: Value, radix: Option<i64>) -> Result<Str> {
+        match (first_number(vm, number)?, checked_radix(radix)?) {
             (Int(int), 10) => decimal_string(vm, Decimal::of(int)),
             (Int(int), radix) => build_string(vm, |out| {
                 out.extend((int < 0).then_some(b'-'));
                 write_digits(int.unsigned_abs(), radix, out);
                 Ok(())
             }),
-            (Real(real), _) => build_string(vm, |out| {
-                write_real(real, out);
+            (Real(real), radix) => build_string(vm, |out| {
+                match unsigned(vm, number) {
+                    Some(magnitude) => write_digits(magnitude, radix, out),
+                    None => write_real(real, out),
+                }
                 Ok(())
             }),
         }

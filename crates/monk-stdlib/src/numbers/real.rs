@@ -1,17 +1,16 @@
 //! Powers, logarithms and trigonometry. All give reals, and angles are in radians.
 
-use crate::checks::{NEGATIVE, must_be};
+use crate::checks::{NEGATIVE, NOT_ABOVE_ZERO, must_be};
 use monk_runtime::{Error, Number, Result, builtins};
 
 const NO_POWER: u16 = 1;
-const NOT_ABOVE_ZERO: u16 = 7;
 const BEYOND_ONE: u16 = 52;
 
 fn within_one(number: f64) -> Result<f64> {
     if number.abs() > 1.0 { Err(must_be(BEYOND_ONE, 0, "from -1 to 1")) } else { Ok(number) }
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 

@@ -3,7 +3,7 @@
 use super::{NOT_OUTPUT_PORT, OutputPort, write_to};
 use crate::checks::non_negative;
 use crate::scratch::with_buffer;
-use monk_runtime::{Char, Result, Style, Value, Vm, builtins};
+use monk_runtime::{Result, Style, TypedChar, Value, Vm, builtins};
 
 fn printed(vm: &Vm, object: Value, style: Style, write: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
     with_buffer(vm, |text| vm.print(object, style, text).and_then(|()| write(text)))
@@ -33,10 +33,13 @@ pub mod table {
         printed(vm, object, Style::Display, |text| write_to(vm, port, &text[..count.min(text.len())]))
     }
 
-    /// Prints `character`.
+    /// Prints `character`, with as many bytes as it has in a string of its type.
     #[builtin(name = "write-char", example(r"(write-char #\|)", prints = "|"))]
-    fn write_char(vm: &Vm, character: Char, port: Option<OutputPort>) -> Result<()> {
-        display(vm, character.into(), port)
+    fn write_char(vm: &Vm, character: TypedChar, port: Option<OutputPort>) -> Result<()> {
+        with_buffer(vm, |bytes| {
+            bytes.extend(character.code.bytes_in(character.char_type.string_type()));
+            write_to(vm, port, bytes)
+        })
     }
 
     /// Prints `object` as source that reads back.

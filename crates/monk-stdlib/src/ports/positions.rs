@@ -1,6 +1,6 @@
 //! Places in a port, counted in bytes from 0.
 
-use super::{AnyPort, CLOSED, StringPort};
+use super::{AnyPort, CLOSED, NOT_STRING_PORT};
 use crate::files::with_file;
 use crate::patterns::compiled;
 use monk_runtime::{Error, Result, Value, Vm, builtins};
@@ -62,20 +62,27 @@ pub mod table {
         seek(port, SeekFrom::Start(0))
     }
 
-    /// The place of the next match of `pattern` in the string `port`, or of its first if `from-start` is true, or
-    /// `#f`. The port does not move.
+    /// The place of the next match of `pattern` in `port`, or of its first if `from-start` is true, or `#f`. The port
+    /// is that of a string, or reads a file. It does not move.
     #[builtin(
         name = "regex-string-port",
         example(
             r#"(define port (open-input-string "a1b2")) (read port 2)
 (list (regex-string-port "\[0-9\]" port) (regex-string-port "\[0-9\]" port #t) (regex-string-port "a" port))"#,
             gives = "(3 1 #f)"
-        )
+        ),
+        example(with_file!("beds", "4,12,4", r#"(define port (open-input-file "beds")) (read port 2)
+(list (regex-string-port "4" port) (regex-string-port "4" port #t) (read port 2))"#), gives = r#"(5 0 "12")"#),
+        example(r#"(regex-string-port "4" (current-input-port))"#, raises = NOT_STRING_PORT)
     )]
-    fn find(vm: &Vm, pattern: &[u8], port: StringPort, from_start: Option<Value>) -> Result<Option<usize>> {
-        let stream = port.0.stream()?;
-        let text = stream.contents();
-        let start = if from_start.is_some_and(Value::is_true) { 0 } else { text.len() - stream.ahead().len() };
-        Ok(compiled(vm, pattern)?.find_at(text, start).map(|found| found.start))
+    fn find(vm: &Vm, pattern: &[u8], port: Value, from_start: Option<Value>) -> Result<Option<usize>> {
+        let wrong = || vm.bad_argument(NOT_STRING_PORT, 1, "a string port, or one that reads a file", port);
+        let port =
+            AnyPort::of(vm, port).filter(|port| port.0.kind.is_string() || port.0.kind.reads()).ok_or_else(wrong)?;
+        let (pattern, stream) = (compiled(vm, pattern)?, port.0.stream()?);
+        let place = stream.position().map_err(|_| wrong())?;
+        let start = if from_start.is_some_and(Value::is_true) { 0 } else { place as usize };
+        let text = stream.whole()?;
+        Ok((start <= text.len()).then(|| pattern.find_at(&text, start)).flatten().map(|found| found.start))
     }
 }

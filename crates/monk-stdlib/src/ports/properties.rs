@@ -15,7 +15,7 @@ pub mod table {
 
     /// Whether `object` is a port that can be read.
     #[builtin(
-        name = "input-port?",
+        name = "input-port?", purity = Pure,
         example("(map input-port? (list (current-input-port) (current-output-port) 0))", gives = "(#t #f #f)")
     )]
     fn is_input(vm: &Vm, object: Value) -> bool {
@@ -24,7 +24,7 @@ pub mod table {
 
     /// Whether `object` is a port that can be written.
     #[builtin(
-        name = "output-port?",
+        name = "output-port?", purity = Pure,
         example("(map output-port? (list (current-input-port) (current-output-port) 1))", gives = "(#f #t #f)")
     )]
     fn is_output(vm: &Vm, object: Value) -> bool {
@@ -33,7 +33,7 @@ pub mod table {
 
     /// Whether `object` is a port that reads a string.
     #[builtin(
-        name = "input-string-port?",
+        name = "input-string-port?", purity = Pure,
         example(r#"(map input-string-port? (list (open-input-string "") (current-input-port)))"#, gives = "(#t #f)")
     )]
     fn is_input_string(vm: &Vm, object: Value) -> bool {
@@ -42,7 +42,7 @@ pub mod table {
 
     /// Whether `object` is a port that writes a string.
     #[builtin(
-        name = "output-string-port?",
+        name = "output-string-port?", purity = Pure,
         example("(map output-string-port? (list (open-output-string) (current-output-port)))", gives = "(#t #f)")
     )]
     fn is_output_string(vm: &Vm, object: Value) -> bool {
@@ -54,7 +54,7 @@ pub mod table {
         example(r#"(define port (open-output-string)) (write-exp "a" port) (newline port) (string-port->string port)"#, gives = r#""\"a\"\n""#),
         example("(string-port->string (current-output-port))", raises = NOT_STRING_PORT))]
     fn contents(vm: &Vm, port: StringPort) -> Result<Str> {
-        new_string(vm, port.0.stream()?.contents())
+        Ok(new_string(vm, &port.0.stream()?.whole()?)?.typed(vm, port.0.string_type))
     }
 
     /// Stores `callback` in `port`. It is never called.

@@ -6,7 +6,9 @@
 //! Invariant: a file's own position is at the end of `buffer`.
 
 use crate::files::note_change;
-use monk_runtime::{Error, Result, Vm, codes, file_identity, path_from_bytes};
+use crate::system::permissions;
+use monk_runtime::{Error, Result, Vm, cannot_open, codes, file_identity};
+use std::borrow::Cow;
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
@@ -15,13 +17,35 @@ const UNREADABLE: u16 = 91;
 /// How much is read at a time.
 const BLOCK: usize = 1 << 16;
 
+/// Another program, whose output a port reads.
+pub trait Producer {
+    /// Waits for some bytes, and gives their number: 0 at the end.
+    fn read(&mut self, vm: &Vm, room: &mut [u8]) -> Result<usize>;
+
+    fn close(&mut self, vm: &Vm) -> Result<()>;
+}
+
 pub enum Device {
     /// The buffer is all there is.
     Memory,
     File(File, PathBuf),
+    Pipe(Box<dyn Producer>),
     StandardInput,
     StandardOutput,
     StandardError,
+}
+
+fn unreadable(cause: io::Error) -> Error {
+    Error::new(UNREADABLE, format!("cannot read: {cause}"))
+}
+
+fn read_patiently(mut read: impl FnMut() -> io::Result<usize>) -> Result<usize> {
+    loop {
+        match read() {
+            Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+            outcome => return outcome.map_err(unreadable),
+        }
+    }
 }
 
 pub struct Stream {
@@ -36,28 +60,44 @@ impl Stream {
         Stream { device, buffer, passed: 0 }
     }
 
-    pub fn open(name: &[u8], options: &OpenOptions) -> Result<Stream> {
-        let path = path_from_bytes(name);
-        let file = options.open(&path).and_then(|file| match file.metadata()?.is_dir() {
+    pub fn open(vm: &Vm, name: &[u8], options: &OpenOptions) -> Result<Stream> {
+        let path = vm.path_of(name);
+        let file = permissions::open(vm, &path, options).and_then(|file| match file.metadata()?.is_dir() {
             true => Err(ErrorKind::IsADirectory.into()),
             false => Ok(file),
         });
-        let failure = |cause| Error::new(codes::CANNOT_OPEN, format!("cannot open \"{}\": {cause}", path.display()));
-        Ok(Stream::new(Device::File(file.map_err(failure)?, file_identity(&path)), Vec::new()))
+        Ok(Stream::new(
+            Device::File(file.map_err(|cause| cannot_open(&path, cause))?, file_identity(&path)),
+            Vec::new(),
+        ))
     }
 
     /// A file counts as a whole block, so that the collector closes forgotten ones before descriptors run out.
     pub fn weight(&self) -> usize {
-        if let Device::File(..) = self.device { BLOCK } else { self.buffer.len() }
+        if let Device::File(..) | Device::Pipe(_) = self.device { BLOCK } else { self.buffer.len() }
     }
 
     pub fn is_standard(&self) -> bool {
-        !matches!(self.device, Device::Memory | Device::File(..))
+        matches!(self.device, Device::StandardInput | Device::StandardOutput | Device::StandardError)
     }
 
-    /// All of a string, wherever the position is.
-    pub fn contents(&self) -> &[u8] {
-        &self.buffer
+    pub fn is_produced(&self) -> bool {
+        matches!(self.device, Device::Pipe(_))
+    }
+
+    pub fn close(self, vm: &Vm) -> Result<()> {
+        if let Device::Pipe(mut producer) = self.device { producer.close(vm) } else { Ok(()) }
+    }
+
+    /// All of a string or a file, wherever the position is.
+    pub fn whole(&self) -> Result<Cow<'_, [u8]>> {
+        let Device::File(file, _) = &self.device else { return Ok(self.buffer[..].into()) };
+        let (mut file, mut bytes) = (file, Vec::new());
+        let place = file.stream_position().map_err(unreadable)?;
+        // No more than its length, as a device may have no end.
+        let read = file.rewind().and_then(|()| file.take(file.metadata()?.len()).read_to_end(&mut bytes));
+        file.seek(SeekFrom::Start(place)).and(read).map_err(unreadable)?;
+        Ok(bytes.into())
     }
 
     /// What has been read ahead.
@@ -79,7 +119,7 @@ impl Stream {
 
     /// Reads further ahead, and tells whether there was more.
     pub fn read_more(&mut self, vm: &Vm) -> Result<bool> {
-        if !matches!(self.device, Device::File(..) | Device::StandardInput) {
+        if !matches!(self.device, Device::File(..) | Device::Pipe(_) | Device::StandardInput) {
             return Ok(false);
         }
         // Not while much is ahead: moving that for each event of a large file would take quadratic time.
@@ -88,18 +128,14 @@ impl Stream {
         }
         let end = self.buffer.len();
         self.buffer.resize(end + BLOCK, 0);
-        let read = |room: &mut [u8]| match &self.device {
-            Device::File(file, _) => (&*file).read(room),
-            _ => vm.read_input(room),
-        };
-        let count = loop {
-            match read(&mut self.buffer[end..]) {
-                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
-                outcome => break outcome,
-            }
+        let room = &mut self.buffer[end..];
+        let count = match &mut self.device {
+            Device::File(file, _) => read_patiently(|| file.read(room)),
+            Device::Pipe(producer) => producer.read(vm, room),
+            _ => read_patiently(|| vm.read_input(room)),
         };
         self.buffer.truncate(end + count.as_ref().unwrap_or(&0));
-        count.map(|count| count > 0).map_err(|cause| Error::new(UNREADABLE, format!("cannot read: {cause}")))
+        count.map(|count| count > 0)
     }
 
     pub fn write(&mut self, vm: &Vm, bytes: &[u8]) -> Result<()> {
@@ -121,7 +157,8 @@ impl Stream {
                 placed.and_then(|()| file.write_all(bytes)).map_err(failure)
             }
             Device::StandardError => vm.write_error_output(bytes),
-            Device::StandardInput | Device::StandardOutput => vm.write_output(bytes),
+            Device::StandardOutput => vm.write_output(bytes),
+            Device::Pipe(_) | Device::StandardInput => unreachable!("no output port has this device"),
         }
     }
 

@@ -1,21 +1,21 @@
-//! Making strings, taking them apart and changing them.
+//! Making strings and taking them apart. Lengths and indices count characters.
 
-use crate::checks::{BAD_INDEX, OUT_OF_BOUNDS, at_index, list_items, must_be, mutable, non_negative};
-use crate::scratch::{Str, build_string, fill_start, new_string};
+use super::characters::{NOT_CHARACTERS, string_of};
+use crate::checks::{BAD_INDEX, OUT_OF_BOUNDS, at_index, bad_index, list_items, non_negative};
+use crate::scratch::{Str, fill_start, new_text};
 use monk_runtime::builtin::Texts;
-use monk_runtime::{Char, Error, Result, Value, Vm, builtins, codes};
-use std::cell::Cell;
+use monk_runtime::{Char, Error, Result, StringType, Text, TypedChar, Value, Vm, builtins, codes};
+use std::ops::Range;
 
-const NOT_CHARACTERS: u16 = 38;
-const NOT_ONE_BYTE: u16 = 94;
-
-/// Gives `take` the bytes of `characters`.
-pub fn each_byte(vm: &Vm, characters: impl Iterator<Item = Value>, mut take: impl FnMut(u8)) -> Result<()> {
-    for value in characters {
-        let wrong = || Error::new(NOT_CHARACTERS, format!("found {} among the characters", vm.describe(value)));
-        value.as_char().ok_or_else(wrong)?.bytes().for_each(&mut take);
+/// The bytes of character number `index` in `text`, which is a whole string.
+#[inline]
+pub fn char_range(vm: &Vm, text: Text, index: i64) -> Result<Range<usize>> {
+    if text.is_plain() {
+        return at_index(index, text.bytes.len(), |index| (index < text.bytes.len()).then(|| index..index + 1));
     }
-    Ok(())
+    let start = usize::try_from(index).ok().and_then(|index| vm.char_offset(text, index));
+    let range = start.and_then(|start| Some(start..start + text.string_type.split(&text.bytes[start..]).next()?.len()));
+    range.ok_or_else(|| bad_index(index, vm.char_count(text)))
 }
 
 fn repeated(vm: &Vm, part: &[u8], times: usize) -> Result<Str> {
@@ -27,21 +27,7 @@ fn repeated(vm: &Vm, part: &[u8], times: usize) -> Result<Str> {
     vm.string_with(part.len().saturating_mul(times), fill).map(Str)
 }
 
-#[inline]
-fn mapped(vm: &Vm, text: &[u8], change: impl Fn(&u8) -> u8) -> Result<Str> {
-    vm.string_with(text.len(), |room| room.iter_mut().zip(text).for_each(|(to, from)| *to = change(from))).map(Str)
-}
-
-fn changeable_bytes(vm: &Vm, string: Value) -> Result<&[Cell<u8>]> {
-    let cells = vm.string_cells(string).ok_or_else(|| vm.bad_argument(codes::NOT_STRING, 0, "a string", string))?;
-    mutable(vm, string).map(|_| cells)
-}
-
-fn single_byte(position: usize, character: Char) -> Result<u8> {
-    u8::try_from(character.0).map_err(|_| must_be(NOT_ONE_BYTE, position, "a character of one byte"))
-}
-
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -52,10 +38,10 @@ pub mod table {
         vm.as_string(object).is_some()
     }
 
-    /// A new string of the characters.
+    /// A new string of the characters. The first that is not `:ASCII` decides its type.
     #[builtin(name = "string", example(r"(string #\O #\K)", gives = r#""OK""#), example("(string 1)", raises = NOT_CHARACTERS))]
     fn string(vm: &Vm, characters: &[Value]) -> Result<Str> {
-        build_string(vm, |out| each_byte(vm, characters.iter().copied(), |byte| out.push(byte)))
+        string_of(vm, characters.iter().copied())
     }
 
     /// A new string of `fill`, a character or string that is a space by default, repeated `count` times.
@@ -65,33 +51,39 @@ pub mod table {
         example(r#"(make-string 9000000000000000000 "abc")"#, raises = codes::TOO_LARGE))]
     fn make_string(vm: &Vm, count: Value, fill: Option<Value>) -> Result<Str> {
         if fill.is_none()
-            && let Some(text) = vm.to_text(count)?
+            && let Some(text) = vm.to_typed_text(count)?
         {
-            return new_string(vm, text);
+            return new_text(vm, text);
         }
         let times = vm.to_integer(count)?.ok_or_else(|| vm.bad_argument(codes::NOT_INTEGER, 0, "an integer", count))?;
         let fill = fill.unwrap_or(Char::from(b' ').into());
         let part = if fill.as_char().is_some() { string(vm, &[fill])?.0 } else { fill };
         let wrong = || vm.bad_argument(codes::NOT_CHAR, 1, "a character or string", fill);
-        repeated(vm, vm.to_text(part)?.ok_or_else(wrong)?, non_negative(0, times)?)
+        let part = vm.to_typed_text(part)?.ok_or_else(wrong)?;
+        Ok(repeated(vm, part.bytes, non_negative(0, times)?)?.typed(vm, part.string_type))
     }
 
     /// A new string of the characters in `list`.
     #[builtin(name = "list->string", example(r"(list->string '(#\O #\K))", gives = r#""OK""#))]
     fn from_list(vm: &Vm, list: Value) -> Result<Str> {
-        build_string(vm, |out| each_byte(vm, list_items(vm, 0, list)?, |byte| out.push(byte)))
+        string_of(vm, list_items(vm, 0, list)?)
     }
 
-    /// The characters of `text`, one for each byte.
+    /// The characters of `text`.
     #[builtin(name = "string->list", example(r#"(string->list "OK")"#, gives = r"(#\O #\K)"))]
-    fn to_list(vm: &Vm, text: &[u8]) -> Value {
-        text.iter().rfold(Value::NULL, |rest, byte| vm.cons(Char::from(*byte).into(), rest))
+    fn to_list(vm: &Vm, text: Text) -> Value {
+        let prepend = |rest, character| vm.cons(character, rest);
+        if text.is_plain() {
+            return text.bytes.iter().map(|byte| Char::from(*byte).into()).rfold(Value::NULL, prepend);
+        }
+        text.characters().collect::<Vec<_>>().into_iter().rfold(Value::NULL, prepend)
     }
 
-    /// How many bytes `text` has.
-    #[builtin(name = "string-length", inline = StringLength, example(r#"(string-length "MSH|")"#, gives = "4"))]
-    fn length(text: &[u8]) -> usize {
-        text.len()
+    /// How many characters `text` has. Unless it has a type, each byte is one.
+    #[builtin(name = "string-length", inline = StringLength, example(r#"(string-length "MSH|")"#, gives = "4"),
+        example(r#"(list (string-length "Zoë") (string-length #UTF8"Zoë"))"#, gives = "(4 3)"))]
+    fn length(vm: &Vm, text: Text) -> usize {
+        if text.is_plain() { text.bytes.len() } else { vm.char_count(text) }
     }
 
     /// Whether `text` has no bytes.
@@ -113,27 +105,11 @@ pub mod table {
 
     /// The character at `index`, counting from 0.
     #[builtin(name = "string-ref", inline = StringRef, example(r#"(string-ref "PV1" 1)"#, gives = r"#\V"),
+        example(r#"(char->integer (string-ref #UTF8"Zoë" 2))"#, gives = "50091"),
         example(r#"(string-ref "" 0)"#, raises = BAD_INDEX))]
-    fn get(text: &[u8], index: i64) -> Result<Char> {
-        at_index(index, text.len(), |index| text.get(index)).map(|byte| Char::from(*byte))
-    }
-
-    /// Makes `character` the one at `index`, and gives the string.
-    #[builtin(name = "string-set!", inline = StringSet,
-        example(r#"(string-set! (string-copy "PV1") 2 #\2)"#, gives = r#""PV2""#),
-        example(r#"(string-set! "PV1" 2 #\2)"#, raises = codes::NOT_MUTABLE))]
-    fn set(vm: &Vm, string: Value, index: i64, character: Char) -> Result<Str> {
-        let cells = changeable_bytes(vm, string)?;
-        at_index(index, cells.len(), |index| cells.get(index))?.set(single_byte(2, character)?);
-        Ok(Str(string))
-    }
-
-    /// Makes `character` every character of `string`, and gives the string.
-    #[builtin(name = "string-fill!", example(r#"(string-fill! (string-copy "1234") #\*)"#, gives = r#""****""#))]
-    fn fill(vm: &Vm, string: Value, character: Char) -> Result<Str> {
-        let (cells, byte) = (changeable_bytes(vm, string)?, single_byte(1, character)?);
-        cells.iter().for_each(|cell| cell.set(byte));
-        Ok(Str(string))
+    fn get(vm: &Vm, text: Text, index: i64) -> Result<TypedChar> {
+        let bytes = &text.bytes[char_range(vm, text, index)?];
+        Ok(text.character(bytes))
     }
 
     /// A copy of `text` that can be changed.
@@ -141,55 +117,51 @@ pub mod table {
         name = "string-copy",
         example(r#"(let ((s "x")) (list (string-copy s) (eq? s (string-copy s))))"#, gives = r#"("x" #f)"#)
     )]
-    fn copy(vm: &Vm, text: &[u8]) -> Result<Str> {
-        new_string(vm, text)
+    fn copy(vm: &Vm, text: Text) -> Result<Str> {
+        new_text(vm, text)
     }
 
-    /// The texts joined into a new string.
+    /// The texts joined into a new string, which has the type of the first that is not `:ASCII`.
     #[builtin(name = "string-append", example(r#"(string-append "ADT" "^" "" "A04")"#, gives = r#""ADT^A04""#),
         example(r#"(apply string-append (map number->string '(1 2 3 4 5 6 7 8 9 10)))"#, gives = r#""12345678910""#),
         example(r#"(string-append "bed " 4)"#, raises = codes::NOT_STRING))]
     fn append(vm: &Vm, mut texts: Texts) -> Result<Str> {
         /// Nearly every call has no more, and then each argument is looked at once.
         const FEW: usize = 8;
-        let (mut first, mut count) = ([&[][..]; FEW], 0);
+        let (mut first, mut count, mut string_type) = ([&[][..]; FEW], 0, StringType::Ascii);
         while count < FEW
             && let Some(text) = texts.next()
         {
-            (first[count], count) = (text?, count + 1);
+            let text = text?;
+            (first[count], count, string_type) = (text.bytes, count + 1, string_type.or(text.string_type));
         }
         let mut length = first[..count].iter().map(|text| text.len()).sum::<usize>();
         if count == FEW {
-            length = texts.clone().try_fold(length, |sum, text| text.map(|text| sum.saturating_add(text.len())))?;
+            for text in texts.clone() {
+                let text = text?;
+                (length, string_type) = (length.saturating_add(text.bytes.len()), string_type.or(text.string_type));
+            }
         }
         let join = |mut room: &mut [u8]| {
             first[..count].iter().for_each(|text| fill_start(&mut room, text));
             if count == FEW {
-                texts.flatten().for_each(|text| fill_start(&mut room, text));
+                texts.flatten().for_each(|text| fill_start(&mut room, text.bytes));
             }
         };
-        vm.string_with(length, join).map(Str)
+        Ok(Str(vm.string_with(length, join)?).typed(vm, string_type))
     }
 
-    /// The bytes of `text` from `start` up to, but without, `end`.
+    /// The characters of `text` from `start` up to, but without, `end`.
     #[builtin(name = "subseq", alias = "substring", example(r#"(subseq "20240229" 4 6)"#, gives = r#""02""#),
+        example(r#"(subseq #UTF8"Müller" 1 3)"#, gives = r#""ül""#),
         example(r#"(subseq "2024" 4 6)"#, raises = OUT_OF_BOUNDS))]
-    fn subseq(vm: &Vm, text: &[u8], start: i64, end: i64) -> Result<Str> {
-        let part = usize::try_from(start).and_then(|start| Ok(text.get(start..usize::try_from(end)?))).ok().flatten();
-        let outside =
-            || Error::new(OUT_OF_BOUNDS, format!("cannot take {start} to {end}: the length is {}", text.len()));
-        new_string(vm, part.ok_or_else(outside)?)
-    }
-
-    /// `text` with capitals for its small ASCII letters.
-    #[builtin(name = "string-upcase", example(r#"(string-upcase "O'Neil 3rd")"#, gives = r#""O'NEIL 3RD""#))]
-    fn upcase(vm: &Vm, text: &[u8]) -> Result<Str> {
-        mapped(vm, text, u8::to_ascii_uppercase)
-    }
-
-    /// `text` with small letters for its ASCII capitals.
-    #[builtin(name = "string-downcase", example(r#"(string-downcase "O'Neil 3RD")"#, gives = r#""o'neil 3rd""#))]
-    fn downcase(vm: &Vm, text: &[u8]) -> Result<Str> {
-        mapped(vm, text, u8::to_ascii_lowercase)
+    fn subseq(vm: &Vm, text: Text, start: i64, end: i64) -> Result<Str> {
+        let offset = |index: i64| {
+            let index = usize::try_from(index).ok()?;
+            if text.is_plain() { Some(index) } else { vm.char_offset(text, index) }
+        };
+        let part = offset(start).and_then(|start| text.bytes.get(start..offset(end)?));
+        let outside = || format!("cannot take {start} to {end}: the length is {}", vm.char_count(text));
+        new_text(vm, text.with_bytes(part.ok_or_else(|| Error::new(OUT_OF_BOUNDS, outside()))?))
     }
 }

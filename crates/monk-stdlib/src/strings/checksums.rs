@@ -7,7 +7,7 @@ use monk_runtime::{Result, builtins};
 static CRC_16: Crc<u16> = Crc::<u16>::new(&CRC_16_XMODEM);
 static CRC_32: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 

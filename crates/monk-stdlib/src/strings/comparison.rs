@@ -1,13 +1,21 @@
 //! Comparing strings.
 
-use monk_runtime::builtins;
+use super::case::Case;
+use monk_runtime::{Text, builtins};
 use std::cmp::Ordering;
 
-fn compare_ignoring_case(first: &[u8], second: &[u8]) -> Ordering {
-    first.iter().map(u8::to_ascii_lowercase).cmp(second.iter().map(u8::to_ascii_lowercase))
+#[inline]
+fn compare_ignoring_case<'a>(first: Text<'a>, second: Text<'a>) -> Ordering {
+    if first.is_plain() && second.is_plain() {
+        return first.bytes.iter().map(u8::to_ascii_lowercase).cmp(second.bytes.iter().map(u8::to_ascii_lowercase));
+    }
+    let lowered = |text: Text<'a>, other: Text| {
+        Case::Lower.of_text(Text { string_type: text.string_type.or(other.string_type), ..text })
+    };
+    lowered(first, second).cmp(lowered(second, first))
 }
 
-#[builtins]
+#[builtins(Pure)]
 pub mod table {
     use super::*;
 
@@ -59,8 +67,8 @@ pub mod table {
         name = "string-ci=?",
         example(r#"(map (lambda (s) (string-ci=? "obr" s)) '("OB" "OBR" "OBX"))"#, gives = "(#f #t #f)")
     )]
-    fn equal_ignoring_case(first: &[u8], second: &[u8]) -> bool {
-        first.eq_ignore_ascii_case(second)
+    fn equal_ignoring_case(first: Text, second: Text) -> bool {
+        first.bytes.len() == second.bytes.len() && compare_ignoring_case(first, second).is_eq()
     }
 
     /// Whether `first` comes before `second`, ignoring case.
@@ -68,7 +76,7 @@ pub mod table {
         name = "string-ci<?",
         example(r#"(map (lambda (s) (string-ci<? "obr" s)) '("OB" "OBR" "OBX"))"#, gives = "(#f #f #t)")
     )]
-    fn less_ignoring_case(first: &[u8], second: &[u8]) -> bool {
+    fn less_ignoring_case(first: Text, second: Text) -> bool {
         compare_ignoring_case(first, second).is_lt()
     }
 
@@ -77,7 +85,7 @@ pub mod table {
         name = "string-ci<=?",
         example(r#"(map (lambda (s) (string-ci<=? "obr" s)) '("OB" "OBR" "OBX"))"#, gives = "(#f #t #t)")
     )]
-    fn at_most_ignoring_case(first: &[u8], second: &[u8]) -> bool {
+    fn at_most_ignoring_case(first: Text, second: Text) -> bool {
         compare_ignoring_case(first, second).is_le()
     }
 
@@ -86,7 +94,7 @@ pub mod table {
         name = "string-ci>?",
         example(r#"(map (lambda (s) (string-ci>? "obr" s)) '("OB" "OBR" "OBX"))"#, gives = "(#t #f #f)")
     )]
-    fn greater_ignoring_case(first: &[u8], second: &[u8]) -> bool {
+    fn greater_ignoring_case(first: Text, second: Text) -> bool {
         compare_ignoring_case(first, second).is_gt()
     }
 
@@ -95,7 +103,7 @@ pub mod table {
         name = "string-ci>=?",
         example(r#"(map (lambda (s) (string-ci>=? "obr" s)) '("OB" "OBR" "OBX"))"#, gives = "(#t #t #f)")
     )]
-    fn at_least_ignoring_case(first: &[u8], second: &[u8]) -> bool {
+    fn at_least_ignoring_case(first: Text, second: Text) -> bool {
         compare_ignoring_case(first, second).is_ge()
     }
 }

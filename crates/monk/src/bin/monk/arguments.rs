@@ -88,6 +88,9 @@ pub enum Command {
         #[command(flatten)]
         engine: EngineArguments,
     },
+    /// Describe a built-in, special form or exception, or search for one
+    #[command(after_help = "Examples:\n  monk doc string-tokens\n  monk doc --search packed decimal")]
+    Doc(crate::doc::Doc),
     /// Print the typed IR of a file
     #[command(after_help = "Example:\n  monk ir adt.tsc")]
     Ir {
@@ -234,7 +237,7 @@ enum Jit {
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
-enum Dialect {
+pub enum Dialect {
     /// The language of e*Gate
     #[default]
     Monk,

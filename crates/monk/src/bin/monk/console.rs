@@ -4,7 +4,7 @@
 
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -75,10 +75,24 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
-        if let Some(Bar { open_line, .. }) = current_bar().take() {
-            _ = io::stderr().write_all(&open_line);
-        }
+        end_bar();
+    }
+}
+
+fn end_bar() {
+    if let Some(Bar { bar, open_line }) = current_bar().take() {
+        bar.finish_and_clear();
+        _ = io::stderr().write_all(&open_line);
+    }
+}
+
+/// Standard input, for a prompt. The bar goes once that is read, as it would be drawn over what is typed.
+pub struct Keyboard;
+
+impl Read for Keyboard {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        end_bar();
+        io::stdin().read(room)
     }
 }
 

@@ -6,6 +6,7 @@
 mod allocator;
 mod arguments;
 mod console;
+mod doc;
 mod failure;
 mod inputs;
 mod output;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
             let value = engine.eval(forms.as_encoded_bytes())?;
             Ok(value.map_or_else(Vec::new, |text| [&text[..], b"\n"].concat()))
         }),
+        Command::Doc(arguments) => doc::run(arguments),
         Command::Ir { engine, file } => run_program(&engine, |engine| engine.ir_listing(&file).map(String::into_bytes)),
     };
     result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

@@ -10,7 +10,7 @@ mod recorder;
 mod turns;
 
 use crate::arguments::Translate;
-use crate::console::{Console, Progress, printable, say};
+use crate::console::{Console, Keyboard, Progress, printable, say};
 use crate::failure::Failure;
 use crate::inputs::Input;
 use crate::output::{self, Output};
@@ -65,9 +65,9 @@ pub fn run(arguments: Translate) -> Result<(), Failure> {
     let feed = Feed::new(inputs, settings);
     let ending;
     (recorder, ending) = match workers {
-        Workers::One(rules) => {
-            // The process is about to end, which frees an engine sooner than taking it apart does.
-            let ending = Job::new(arguments, 0, Box::leak(rules), &mut recorder).run(feed);
+        Workers::One(mut rules) => {
+            let ending = Job::new(arguments, 0, &mut rules, &mut recorder).run(feed);
+            let_go(*rules);
             (recorder, ending)
         }
         Workers::Several(crew) => crew.run(feed, recorder),
@@ -111,11 +111,26 @@ pub fn run_dry(
     (counts, ending)
 }
 
+/// The process is about to end, which frees an engine sooner than taking it apart does.
+fn let_go(mut rules: Rules) {
+    if !rules.engine().has_extensions() {
+        std::mem::forget(rules);
+    }
+}
+
+/// Whether a prompt can have standard input to itself.
+fn is_keyboard_free(Translate { jobs, inputs, .. }: &Translate) -> bool {
+    let may_be_standard =
+        |path: &Path| path.as_os_str() == "-" || path.starts_with("/dev") || path.starts_with("/proc");
+    *jobs == 1 && !inputs.iter().any(|path| may_be_standard(path))
+}
+
 /// What the rules display goes to `console`, and so do the warnings of loading.
 fn load(arguments: &Translate, worker: usize, console: impl Write + Clone + 'static) -> Result<Rules, Failure> {
     // What rules display is a message, and must not land among the results.
     // Rules that read standard input would take bytes from the feed.
     let options = arguments.feed.options().input(std::io::empty());
+    let options = if is_keyboard_free(arguments) { options.prompt_input(Keyboard) } else { options };
     // All workers compile much the same, so the first speaks for them.
     let options = if worker == 0 { options } else { options.jit_output(io::sink()) };
     load_into(Engine::new(options.output(console.clone()).error_output(console.clone())), arguments, console)

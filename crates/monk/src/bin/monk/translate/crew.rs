@@ -79,17 +79,27 @@ fn serve(
     loaded: Sender<Result<Warnings, Failure>>,
     work: &OnceLock<Work>,
 ) -> Result<(), Failure> {
-    let mut voice = Voice { seat: Rc::default(), is_heard_loading: number == 0 };
-    let rules: &mut Rules = match super::load(arguments, number, voice.clone()) {
-        // The process ends with the last worker, and need not wait for its engine to be taken apart.
-        Ok(rules) => Box::leak(rules.into()),
+    let voice = Voice { seat: Rc::default(), is_heard_loading: number == 0 };
+    let mut rules = match super::load(arguments, number, voice.clone()) {
+        Ok(rules) => rules,
         Err(failure) => {
             _ = loaded.send(Err(failure));
             return Ok(());
         }
     };
     _ = loaded.send(Ok(rules.engine().warning_counts()));
-    let Work { feed, turns } = work.wait();
+    let ending = take_batches(arguments, number, &mut rules, voice, work.wait());
+    super::let_go(rules);
+    ending
+}
+
+fn take_batches(
+    arguments: &Translate,
+    number: usize,
+    rules: &mut Rules,
+    mut voice: Voice,
+    Work { feed, turns }: &Work,
+) -> Result<(), Failure> {
     let seat = voice.seat.clone();
     let seat = seat.get_or_init(|| Seat::new(turns.clone()).into());
     let (mut job, mut batch, mut most) = (Job::new(arguments, number, rules, &mut voice), Batch::default(), 1);
