@@ -67,6 +67,13 @@ impl Error {
         Exception { name, category }
     }
 
+    /// This error as `exception`, whatever its code.
+    pub fn thrown_as(mut self, Exception { name, category }: Exception) -> Error {
+        self.details.push(("name", name.to_string()));
+        self.thrown = Some((name, category));
+        self
+    }
+
     pub fn can_be_caught(&self) -> bool {
         !self.is_closed_pipe && !(CATASTROPHIC..=0).contains(&self.exception().category)
     }

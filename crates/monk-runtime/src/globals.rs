@@ -166,7 +166,7 @@ impl Vm {
     #[inline]
     pub(crate) fn assign(&self, cell: &Global, value: Value) {
         let was_bound = cell.value.replace(value) != Value::UNBOUND;
-        if !(cell.has_changed.get() && cell.is_root.get()) {
+        if !cell.is_variable() {
             self.note_assignment(cell, was_bound);
         }
     }

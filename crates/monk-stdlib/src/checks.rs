@@ -52,6 +52,11 @@ pub fn text(vm: &Vm, position: usize, value: Value) -> Result<&[u8]> {
     vm.to_text(value)?.ok_or_else(|| vm.bad_argument(codes::NOT_STRING, position, "a string", value))
 }
 
+/// The global that `value` names, if it is such a symbol, and otherwise `value`.
+pub fn named_or_given(vm: &Vm, value: Value) -> Value {
+    value.as_symbol().and_then(|name| vm.global(&vm.name_of(name))).unwrap_or(value)
+}
+
 pub fn procedure(vm: &Vm, position: usize, value: Value) -> Result<Value> {
     let wrong = || vm.bad_argument(NOT_PROCEDURE, position, "a procedure", value);
     vm.is_procedure(value).then_some(value).ok_or_else(wrong)

@@ -1,6 +1,6 @@
 //! Debug flags and breakpoints.
 
-use crate::checks::{BAD_KEYWORD, KEYWORD_WITHOUT_VALUE, NOT_KEYWORD, NOT_PROCEDURE, must_be};
+use crate::checks::{BAD_KEYWORD, KEYWORD_WITHOUT_VALUE, NOT_KEYWORD, NOT_PROCEDURE, must_be, named_or_given};
 use monk_runtime::{Breakpoints, Command, DebugFlags, Error, Result, Value, Vm, builtins, codes};
 
 /// What a name or a mask stands for, unless it is unknown.
@@ -25,7 +25,7 @@ fn change(vm: &mut Vm, first: Value, more: &[Value], apply: fn(DebugFlags, Debug
 
 /// The procedure written in Monk that an argument is or names.
 fn closure(vm: &Vm, position: usize, value: Value) -> Result<Value> {
-    let named = value.as_symbol().and_then(|name| vm.global(&vm.name_of(name))).unwrap_or(value);
+    let named = named_or_given(vm, value);
     vm.procedure_of(named).map(|_| named).ok_or_else(|| must_be(NOT_PROCEDURE, position, "a procedure written in Monk"))
 }
 

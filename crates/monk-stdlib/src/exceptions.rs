@@ -17,10 +17,7 @@ pub mod table {
     fn throw(vm: &Vm, exception: Value, message: Option<&[u8]>) -> Result<Value> {
         let unknown = || vm.bad_argument(NOT_EXCEPTION, 0, "a defined exception", exception);
         let exception = vm.as_exception(exception).ok_or_else(unknown)?;
-        let mut error = Error::new(codes::GENERIC, message.unwrap_or_default());
-        error.details.push(("name", exception.name.to_string()));
-        error.thrown = Some((exception.name, exception.category));
-        Err(error)
+        Err(Error::new(codes::GENERIC, message.unwrap_or_default()).thrown_as(exception))
     }
 
     /// Raises `Exception-Abort`.

@@ -3,7 +3,7 @@
 //! A format is read as it is used: its few bytes take less time to read than to find in a cache. One that is
 //! only a plain directive, as most are, is told in a few comparisons and its digits go straight into place.
 
-mod directive;
+pub mod directive;
 mod number;
 
 use crate::checks::NOT_NUMERIC;

@@ -57,12 +57,6 @@ impl FromIterator<(Code, char)> for CodeTable {
     }
 }
 
-/// The bytes of `code`, without leading zeros.
-#[inline]
-pub fn bytes_of(code: Code) -> impl Iterator<Item = u8> {
-    code.to_be_bytes().into_iter().skip((code | 1).leading_zeros() as usize / 8)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

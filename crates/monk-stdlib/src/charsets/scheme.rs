@@ -1,7 +1,7 @@
 //! How the bytes of a text fall into codes, and how codes are written.
 
-use super::code_table::{Code, bytes_of};
-use monk_runtime::StringType;
+use super::code_table::Code;
+use monk_runtime::{Char, StringType};
 
 #[derive(Clone, Copy)]
 pub enum Scheme {
@@ -111,7 +111,7 @@ impl Coder {
             (_, Run::Double, _) => 2,
         };
         match bytes.get(..length) {
-            Some(whole) => (Piece::Code(whole.iter().fold(0, |code, byte| code << 8 | Code::from(*byte))), length),
+            Some(whole) => (Piece::Code(Char::from_bytes(whole).0), length),
             None => (Piece::Broken, bytes.len()),
         }
     }
@@ -121,7 +121,7 @@ impl Coder {
     pub fn write(&mut self, code: Code, output: &mut Vec<u8>) -> Option<()> {
         match (self.scheme, code) {
             (Scheme::Utf8, _) => char::from_u32(code)?.encode_utf8(&mut [0; 4]).bytes().for_each(|it| output.push(it)),
-            (Scheme::Leads(_), _) => bytes_of(code).for_each(|byte| output.push(byte)),
+            (Scheme::Leads(_), _) => Char(code).bytes().for_each(|byte| output.push(byte)),
             (Scheme::Iso2022Jp, 0x80..=0xFF) => self.write_in(Run::Kana, [code as u8 & 0x7F], output)?,
             (_, ..=0xFF) => self.write_in(Run::Single, [code as u8], output)?,
             _ => self.write_in(Run::Double, (code as u16).to_be_bytes(), output)?,

@@ -1,9 +1,10 @@
 //! Parity bits, and binary integers that are read and written as decimal text.
 
 use crate::checks::{BAD_SIZE, NOT_NUMERIC, WRONG_LENGTH, must_be, non_negative};
-use crate::scratch::{Str, build_string, new_string};
+use crate::numbers::conversion::decimal_string;
+use crate::numbers::decimal::Decimal;
+use crate::scratch::{Str, new_string};
 use monk_runtime::{Result, Vm, builtins};
-use std::io::Write;
 
 const DATA_BITS: u8 = 0x7F;
 
@@ -60,9 +61,6 @@ pub mod table {
             return Err(must_be(WRONG_LENGTH, 0, "1 to 8 bytes long"));
         }
         let number = bytes.iter().fold(0, |high, byte| high << 8 | u64::from(*byte));
-        build_string(vm, |digits| {
-            write!(digits, "{number}").expect("a vector takes every write");
-            Ok(())
-        })
+        decimal_string(vm, Decimal::new(None, number, 1, 0))
     }
 }

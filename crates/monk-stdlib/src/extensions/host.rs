@@ -8,7 +8,7 @@ use super::call::{Call, Handle, null_argument, serve, with_running};
 use super::interfaces::Interface;
 use super::library::{Destroy, Entry, Function, Setup};
 use crate::checks::{NOT_LIST, must_be};
-use monk_runtime::{Char, Error, Exception, Number, Pair, Result, Value, View, Vm, codes};
+use monk_runtime::{Char, Error, Number, Pair, Result, Value, View, Vm, codes};
 use monk_syntax::{name_from_bytes, name_to_bytes};
 use std::borrow::Cow;
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -125,11 +125,8 @@ fn with_length<T>(place: Length, work: impl FnOnce(&mut Call) -> Result<(*const 
 fn raise(vm: &Vm, exception: CText, message: &[u8]) -> Result<Value> {
     let Ok(name) = exception.name() else { return Err(Error::new(CALL_FAILED, message)) };
     let unknown = || misuse(&format!("raised {name}, which is no defined exception"));
-    let Exception { name, category } = vm.as_exception(vm.symbol(&name).into()).ok_or_else(unknown)?;
-    let mut error = Error::new(CALL_FAILED, message);
-    error.details.push(("name", name.to_string()));
-    error.thrown = Some((name, category));
-    Err(error)
+    let exception = vm.as_exception(vm.symbol(&name).into()).ok_or_else(unknown)?;
+    Err(Error::new(CALL_FAILED, message).thrown_as(exception))
 }
 
 /// The numbers are those of the header's `enum`.

@@ -1,6 +1,7 @@
 //! Dates as strings: standard ones are YYYYMMDD, and Julian ones are day numbers.
 
 use crate::checks::{WRONG_FORM, must_be};
+use crate::numbers::conversion::decimal_string;
 use crate::numbers::decimal::Decimal;
 use crate::scratch::Str;
 use crate::time::calendar::{Date, STANDARD_LENGTH, read_digits};
@@ -14,8 +15,7 @@ fn julian_day(standard: &[u8]) -> Option<i64> {
 }
 
 fn written(vm: &Vm, number: Option<i64>, length: usize) -> Result<Option<Str>> {
-    let digits = number.map(|number| Decimal::new(None, number.unsigned_abs(), length, 0));
-    digits.map(|digits| vm.string_with(digits.length(), |room| digits.write(room)).map(Str)).transpose()
+    number.map(|number| decimal_string(vm, Decimal::new(None, number.unsigned_abs(), length, 0))).transpose()
 }
 
 #[builtins(Pure)]

@@ -2,7 +2,7 @@
 
 use crate::checks::{NEGATIVE, non_negative};
 use crate::scratch::{Str, new_text};
-use memchr::memmem;
+use crate::strings::search::{find, table::begins_with};
 use monk_runtime::{Result, Text, Vm, builtins};
 use std::iter::successors;
 
@@ -18,17 +18,12 @@ pub fn before<'a>(text: Text<'a>, tail: Text) -> Text<'a> {
 
 /// What follows `part`, if `text` starts with it.
 fn after<'a>(text: Text<'a>, part: &[u8]) -> Option<Text<'a>> {
-    let rest = text.bytes.strip_prefix(part)?;
-    let is_whole = text.is_plain() || text.with_bytes(part).split().zip(text.split()).all(|(ours, its)| ours == its);
-    is_whole.then(|| text.with_bytes(rest))
+    begins_with(text, part).then(|| text.with_bytes(&text.bytes[part.len()..]))
 }
 
 /// The longest tail of `text` that starts with `part`.
 fn from_first<'a>(text: Text<'a>, part: &[u8]) -> Option<Text<'a>> {
-    if text.is_plain() {
-        return memmem::find(text.bytes, part).map(|start| text.with_bytes(&text.bytes[start..]));
-    }
-    tails(text).find(|tail| after(*tail, part).is_some())
+    find(text, part).map(|(_, offset)| text.with_bytes(&text.bytes[offset..]))
 }
 
 #[builtins(Pure)]
@@ -60,7 +55,7 @@ pub mod table {
         example(r#"(substring=? "A" "ADT" -1)"#, raises = NEGATIVE))]
     fn stands_at(part: &[u8], text: Text, index: i64) -> Result<bool> {
         let offset = text.offset_of(non_negative(2, index)?);
-        Ok(offset.and_then(|offset| after(text.with_bytes(&text.bytes[offset..]), part)).is_some())
+        Ok(offset.is_some_and(|offset| begins_with(text.with_bytes(&text.bytes[offset..]), part)))
     }
 
     /// `text` without the whole copies of `part` at its start.

@@ -5,6 +5,7 @@
 
 use super::numeral::Numeral;
 use crate::checks::{NOT_NUMERIC, must_be};
+use crate::format::directive::insert;
 use crate::scratch::{Str, build_string};
 use bigdecimal::BigDecimal;
 use bigdecimal::num_bigint::{BigInt, BigUint, Sign};
@@ -89,7 +90,7 @@ pub fn written(vm: &Vm, number: BigDecimal, least_places: usize) -> Result<Str> 
             text.resize(text.len() + scale.unsigned_abs() as usize, b'0');
         }
         let lacking = (start + 1 + places).saturating_sub(text.len());
-        text.splice(start..start, std::iter::repeat_n(b'0', lacking));
+        insert(text, start, b'0', lacking);
         let point = text.len() - places;
         let needed = text[point..].iter().rposition(|digit| *digit != b'0').map_or(0, |last| last + 1);
         text.resize(point + needed.max(least_places), b'0');

@@ -5,6 +5,17 @@ use crate::scratch::{Str, fill_start, new_text};
 use memchr::{memchr, memmem};
 use monk_runtime::{Result, Text, Vm, builtins};
 
+/// The index and the offset of the character of `text` at which `part` first stands.
+#[inline]
+pub fn find(text: Text, part: &[u8]) -> Option<(usize, usize)> {
+    let offset = match part {
+        _ if !text.is_plain() => return typed_search::find(text, part),
+        &[byte] => memchr(byte, text.bytes),
+        _ => memmem::find(text.bytes, part),
+    }?;
+    Some((offset, offset))
+}
+
 /// `text` with `new` for the `old_length` bytes at each place that `find` gives.
 #[inline]
 fn replaced(vm: &Vm, text: &[u8], old_length: usize, new: &[u8], find: impl Fn(&[u8]) -> Option<usize>) -> Result<Str> {
@@ -34,11 +45,7 @@ pub mod table {
         example(r#"(map substring-index '("^" "~") '("A^B^C" "A"))"#, gives = "(1 #f)")
     )]
     fn index(part: &[u8], text: Text) -> Option<usize> {
-        match part {
-            _ if !text.is_plain() => typed_search::find(text, part).map(|(index, _)| index),
-            &[byte] => memchr(byte, text.bytes),
-            _ => memmem::find(text.bytes, part),
-        }
+        find(text, part).map(|(index, _)| index)
     }
 
     /// Whether `part` stands anywhere in `text`.
@@ -55,7 +62,7 @@ pub mod table {
         name = "string-begins-with?",
         example(r#"(map string-begins-with? '("ZPD" "PDZ") '("Z" "Z"))"#, gives = "(#t #f)")
     )]
-    fn begins_with(text: Text, part: &[u8]) -> bool {
+    pub fn begins_with(text: Text, part: &[u8]) -> bool {
         if text.is_plain() { text.bytes.starts_with(part) } else { typed_search::starts_with(text, part) }
     }
 

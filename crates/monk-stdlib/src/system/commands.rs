@@ -1,7 +1,7 @@
 //! Running commands.
 
 use super::shell::Shell;
-use crate::checks::{BAD_KEYWORD, KEYWORD_WITHOUT_VALUE, NOT_PROCEDURE, must_be, procedure, text};
+use crate::checks::{BAD_KEYWORD, KEYWORD_WITHOUT_VALUE, NOT_PROCEDURE, must_be, named_or_given, procedure, text};
 use crate::ports::{InputPort, open_producer};
 use monk_runtime::{Result, Root, Value, Vm, builtins};
 
@@ -17,10 +17,7 @@ fn answer(vm: &mut Vm, option: Option<Value>, function: Option<Value>) -> Result
     match (option, function) {
         (None | Some(Value::FALSE), None) => Ok(Answer::Success),
         (Some(Value::TRUE), None) => Ok(Answer::Status),
-        (_, Some(function)) if is_func => {
-            let named = function.as_symbol().and_then(|name| vm.global(&vm.name_of(name)));
-            vm.root(procedure(vm, 2, named.unwrap_or(function))?).map(Answer::Call)
-        }
+        (_, Some(function)) if is_func => vm.root(procedure(vm, 2, named_or_given(vm, function))?).map(Answer::Call),
         _ if is_func => Err(must_be(KEYWORD_WITHOUT_VALUE, 1, "followed by a procedure")),
         _ => Err(must_be(BAD_KEYWORD, 1, "#t alone, or :func and a procedure")),
     }

@@ -4,6 +4,7 @@
 //! UTF-8.
 
 use super::{Time, USUAL_FORMAT};
+use crate::format::directive::insert;
 use crate::numbers::decimal::Decimal;
 
 const WEEKDAYS: [&str; 7] = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
@@ -134,10 +135,7 @@ impl Directive {
 
 /// Widens what stands from `start` on, at its left.
 fn pad(out: &mut Vec<u8>, start: usize, width: usize, fill: u8) {
-    if let Some(lack @ 1..) = (start + width).checked_sub(out.len()) {
-        out.resize(start + width, fill);
-        out[start..].rotate_right(lack);
-    }
+    insert(out, start, fill, width.saturating_sub(out.len() - start));
 }
 
 pub fn write(time: &Time, mut format: &[u8], out: &mut Vec<u8>) {

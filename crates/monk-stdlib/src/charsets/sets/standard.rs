@@ -4,10 +4,10 @@
 //! Hong Kong, and Latin-1 is windows-1252. So each set here names the codes that it has, and asks only for those.
 
 use super::Charset;
-use crate::charsets::code_table::{Code, bytes_of};
+use crate::charsets::code_table::Code;
 use crate::charsets::scheme::Scheme;
 use encoding_rs::{self as web, DecoderResult, Encoding};
-use monk_runtime::StringType;
+use monk_runtime::{Char, StringType};
 use std::ops::RangeInclusive;
 
 /// The characters that `encoding` has in those `ranges` of codes.
@@ -15,7 +15,7 @@ fn pairs(encoding: &'static Encoding, ranges: &[RangeInclusive<Code>]) -> impl I
     let (mut bytes, mut units) = (Vec::new(), [0; 4]);
     ranges.iter().cloned().flatten().filter_map(move |code| {
         bytes.clear();
-        bytes.extend(bytes_of(code));
+        bytes.extend(Char(code).bytes());
         let mut decoder = encoding.new_decoder_without_bom_handling();
         match decoder.decode_to_utf16_without_replacement(&bytes, &mut units, true) {
             (DecoderResult::InputEmpty, _, 1) => Some((code, char::from_u32(units[0].into())?)),
