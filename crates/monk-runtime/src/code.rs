@@ -262,7 +262,7 @@ impl Vm {
 
     /// Stops all code from taking the global of this built-in for the built-in.
     pub(crate) fn withdraw_builtin(&self, id: BuiltinId) {
-        for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
+        self.heap.for_each_procedure(|procedure| {
             for code in procedure.versions.borrow().iter().filter(|code| code.function.builtins.contains(&id)) {
                 code.bytecode.generalise(&code.function, |used| used == id);
                 code.native.borrow().iter().for_each(|native| self.invalidate(native, self.builtin(id).signature.name));
@@ -271,6 +271,6 @@ impl Vm {
                     procedure.current.set(std::ptr::null());
                 }
             }
-        }
+        });
     }
 }

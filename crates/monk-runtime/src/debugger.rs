@@ -61,7 +61,7 @@ impl Vm {
             return;
         }
         let has_withdrawn = self.withdraw_where(|_| is_needed, "the rules are being debugged");
-        for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
+        self.heap.for_each_procedure(|procedure| {
             for code in procedure.versions.borrow().iter() {
                 if is_needed {
                     code.bytecode.watch(&code.function);
@@ -70,7 +70,7 @@ impl Vm {
                 }
             }
             self.refuel_for_watch(procedure);
-        }
+        });
         debugger.watches.update(|watches| watches + u32::from(has_withdrawn));
     }
 

@@ -13,7 +13,7 @@ pub(crate) mod header;
 pub(crate) mod space;
 
 use crate::Value;
-use crate::code::Unit;
+use crate::code::{Procedure, Unit};
 use crate::native::Registers;
 use space::{Memory, Space};
 use std::any::Any;
@@ -162,5 +162,10 @@ impl Heap {
     pub fn adopt(&self, unit: Rc<Unit>) {
         self.press(unit.weight(), ALLOWANCE);
         self.units.borrow_mut().push(unit);
+    }
+
+    /// Visits the procedures of every unit. No unit may be adopted meanwhile.
+    pub fn for_each_procedure(&self, visit: impl FnMut(&Procedure)) {
+        self.units.borrow().iter().flat_map(|unit| &unit.procedures).for_each(visit);
     }
 }

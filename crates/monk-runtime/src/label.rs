@@ -25,7 +25,7 @@ impl fmt::Display for Label {
 }
 
 /// `text` with its control characters escaped, so that it cannot steer a terminal or forge a line.
-pub(crate) fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     escape_controls(text.as_bytes(), "")
 }
 

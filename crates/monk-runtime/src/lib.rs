@@ -46,7 +46,7 @@ pub use error::{Error, Fingerprint, Result, codes, near_names};
 pub use exception::Exception;
 pub use files::{cannot_open, file_identity, parts_of_name, path_from_bytes};
 pub use globals::Definition;
-pub use label::Label;
+pub use label::{Label, one_line};
 pub use list::{ListEnd, ListItems};
 pub use monk_macros::builtins;
 pub use monk_syntax::{Number, Span, StringType, decode};

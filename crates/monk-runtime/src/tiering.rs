@@ -243,8 +243,7 @@ impl Vm {
         }
         let stubs = compiler.stubs(self)?;
         self.tiers.stubs.set(Some(stubs));
-        let units = self.heap.units.borrow();
-        units.iter().flat_map(|unit| &unit.procedures).for_each(|procedure| procedure.entry.set(stubs.interpret));
+        self.heap.for_each_procedure(|procedure| procedure.entry.set(stubs.interpret));
         Ok(stubs)
     }
 
@@ -288,11 +287,11 @@ impl Vm {
     /// Withdraws all the compiled code that `is_meant`, and gives whether there was any.
     pub(crate) fn withdraw_where(&self, is_meant: impl Fn(&NativeCode) -> bool, reason: &str) -> bool {
         let mut found = Vec::new();
-        for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
+        self.heap.for_each_procedure(|procedure| {
             for code in procedure.versions.borrow().iter() {
                 found.extend(code.native.borrow().iter().filter(|it| it.is_valid.get() && is_meant(it)).cloned());
             }
-        }
+        });
         found.iter().for_each(|native| self.withdraw(native, || reason.to_owned()));
         !found.is_empty()
     }

@@ -5,6 +5,7 @@ mod special_forms;
 
 use crate::TOPICS;
 use monk_runtime::builtin::{Builtin, Example, Outcome, Presence};
+use monk_runtime::one_line;
 
 pub struct Entry {
     pub name: &'static str,
@@ -56,18 +57,15 @@ impl Entry {
             match outcome {
                 Outcome::Gives(value) => lines.push(format!("; gives {value}")),
                 Outcome::Raises(code) => lines.push(format!("; raises {code:04}")),
-                Outcome::Prints(text) if text.lines().count() == 1 => lines.push(format!("; prints {}", shown(text))),
+                Outcome::Prints(text) if text.lines().count() == 1 => {
+                    lines.push(format!("; prints {}", one_line(text)))
+                }
                 Outcome::Prints(text) => {
                     lines.push("; prints".to_owned());
-                    lines.extend(text.lines().map(|line| format!(";   {}", shown(line))));
+                    lines.extend(text.lines().map(|line| format!(";   {}", one_line(line))));
                 }
             }
         }
         lines
     }
-}
-
-fn shown(line: &str) -> String {
-    let show = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    line.chars().map(show).collect()
 }

@@ -30,17 +30,14 @@ pub struct SyntaxError {
     pub code: u16,
     pub message: String,
     pub span: Span,
+    /// Whether a parenthesis or a string is still open, so that more text could mend it.
+    pub is_unfinished: bool,
 }
 
 impl SyntaxError {
     pub fn new(code: u16, message: impl Into<String>, span: Span) -> Self {
         let message = message.into();
-        Self { code, message, span }
-    }
-
-    /// Whether more text could mend it.
-    pub fn is_unfinished(&self) -> bool {
-        self.message.ends_with(reader::NEVER_CLOSED)
+        Self { code, message, span, is_unfinished: false }
     }
 }
 

@@ -10,8 +10,6 @@ use std::rc::Rc;
 /// How deep data may nest. Later stages recurse over data and rely on this bound.
 pub const MAX_NESTING: usize = 1000;
 
-pub(crate) const NEVER_CLOSED: &str = "is never closed";
-
 /// Reads every datum of `text`.
 pub fn read_all(text: &[u8], source: SourceId) -> Result<Vec<Datum>, SyntaxError> {
     let mut reader = Reader { text, source, at: 0, symbols: FxHashMap::default() };
@@ -59,13 +57,21 @@ struct Open {
     dot: Option<usize>,
 }
 
+fn never_closed(what: &str, span: Span) -> SyntaxError {
+    SyntaxError {
+        is_unfinished: true,
+        ..SyntaxError::new(code::UNREADABLE, format!("this {what} is never closed"), span)
+    }
+}
+
 impl Open {
     fn unfinished(self) -> SyntaxError {
-        let message = match self.opener {
-            Opener::Prefix(name) => format!("nothing follows this {name} mark"),
-            _ => format!("this parenthesis {NEVER_CLOSED}"),
-        };
-        SyntaxError::new(code::UNREADABLE, message, self.span)
+        match self.opener {
+            Opener::Prefix(name) => {
+                SyntaxError::new(code::UNREADABLE, format!("nothing follows this {name} mark"), self.span)
+            }
+            _ => never_closed("parenthesis", self.span),
+        }
     }
 
     fn close(mut self, end: usize) -> Result<Datum, SyntaxError> {
@@ -172,7 +178,7 @@ impl<'a> Reader<'a> {
     fn string(&mut self, start: usize, string_type: StringType) -> Result<Kind, SyntaxError> {
         self.at += 1;
         let read = read_string(&self.text[self.at..], string_type);
-        let (bytes, length) = read.ok_or_else(|| self.error(start, format!("this string {NEVER_CLOSED}")))?;
+        let (bytes, length) = read.ok_or_else(|| never_closed("string", self.span(start)))?;
         self.at += length;
         Ok(match string_type {
             StringType::Ascii => Kind::String(bytes.into()),

@@ -23,9 +23,7 @@ impl Vm {
     }
 
     pub(super) fn clear_breakpoints(&mut self) {
-        for procedure in self.heap.units.borrow().iter().flat_map(|unit| &unit.procedures) {
-            procedure.breakpoints.take();
-        }
+        self.heap.for_each_procedure(|procedure| procedure.breakpoints.set(Breakpoints::default()));
         self.debugger.has_breakpoints.set(false);
         self.update_watch();
     }

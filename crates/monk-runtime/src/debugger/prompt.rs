@@ -183,7 +183,7 @@ impl Vm {
             }
             match read_all(&text, SourceId::default()) {
                 Ok(forms) => return Ok(Some(forms)),
-                Err(error) if error.is_unfinished() => {}
+                Err(error) if error.is_unfinished => {}
                 Err(error) => return self.say(&one_line(&error.message)).map(|()| Some(Vec::new())),
             }
         }

@@ -1,9 +1,10 @@
 //! Parity bits, and binary integers that are read and written as decimal text.
 
 use crate::checks::{BAD_SIZE, NOT_NUMERIC, WRONG_LENGTH, must_be, non_negative};
+use crate::numbers::binary::{big_endian_string, checked_size};
 use crate::numbers::conversion::decimal_string;
 use crate::numbers::decimal::Decimal;
-use crate::scratch::{Str, new_string};
+use crate::scratch::Str;
 use monk_runtime::{Result, Vm, builtins};
 
 const DATA_BITS: u8 = 0x7F;
@@ -47,10 +48,10 @@ pub mod table {
         example(r#"(string->binary "2.5" 2)"#, raises = NOT_NUMERIC),
         example(r#"(string->binary "7" 0)"#, raises = BAD_SIZE))]
     fn to_binary(vm: &Vm, text: &[u8], size: i64) -> Result<Str> {
-        let size @ 1..=4 = size else { return Err(must_be(BAD_SIZE, 1, "1, 2, 3 or 4")) };
+        let size = checked_size(size)?;
         let number = str::from_utf8(text.trim_ascii()).ok().and_then(|digits| digits.parse::<i64>().ok());
         let number = number.ok_or_else(|| must_be(NOT_NUMERIC, 0, "an integer in decimal"))?;
-        new_string(vm, &number.to_be_bytes()[size_of::<i64>() - size as usize..])
+        big_endian_string(vm, number, size)
     }
 
     /// The decimal digits of the unsigned integer in `bytes`, which are 1 to 8, with the highest first.

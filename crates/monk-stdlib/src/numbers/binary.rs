@@ -4,8 +4,13 @@ use crate::checks::{BAD_SIZE, TOO_SHORT, WRONG_LENGTH, must_be};
 use crate::scratch::{Str, new_string};
 use monk_runtime::{Error, Result, Vm, builtins};
 
-fn checked_size(size: i64) -> Result<usize> {
+pub fn checked_size(size: i64) -> Result<usize> {
     if (1..=4).contains(&size) { Ok(size as usize) } else { Err(must_be(BAD_SIZE, 1, "1, 2, 3 or 4")) }
+}
+
+/// The low bytes of `number`, with the highest first. `size` is a [`checked_size`].
+pub fn big_endian_string(vm: &Vm, number: i64, size: usize) -> Result<Str> {
+    new_string(vm, &number.to_be_bytes()[size_of::<i64>() - size..])
 }
 
 fn leading(bytes: &[u8], size: i64) -> Result<&[u8]> {
@@ -42,7 +47,7 @@ pub mod table {
     #[builtin(name = "integer->big-endian", example("(integer->big-endian #x484C37 3)", gives = r#""HL7""#),
         example("(integer->big-endian 7 8)", raises = BAD_SIZE))]
     fn to_big_endian(vm: &Vm, number: i64, size: i64) -> Result<Str> {
-        new_string(vm, &number.to_be_bytes()[size_of::<i64>() - checked_size(size)?..])
+        big_endian_string(vm, number, checked_size(size)?)
     }
 
     /// `number` in `size` bytes, 1 to 4, with the lowest first.

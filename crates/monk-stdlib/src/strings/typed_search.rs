@@ -6,9 +6,7 @@ use std::ops::Range;
 /// The index and the offset of the character of `text` at which `part` first stands.
 #[cold]
 pub fn find(text: Text, part: &[u8]) -> Option<(usize, usize)> {
-    let offsets = text.split().scan(0, |end, character| Some(std::mem::replace(end, *end + character.len())));
-    let mut places = offsets.chain([text.bytes.len()]).enumerate();
-    places.find(|(_, offset)| starts_with(text.with_bytes(&text.bytes[*offset..]), part))
+    boundaries(text).enumerate().find(|(_, offset)| starts_with(text.with_bytes(&text.bytes[*offset..]), part))
 }
 
 pub fn starts_with(text: Text, part: &[u8]) -> bool {
@@ -21,11 +19,13 @@ pub fn ends_with(text: Text, part: &[u8]) -> bool {
 }
 
 fn is_boundary(text: Text, offset: usize) -> bool {
-    let mut ends = text.split().scan(0, |end, character| {
-        *end += character.len();
-        Some(*end)
-    });
-    offset == 0 || ends.find(|end| *end >= offset) == Some(offset)
+    boundaries(text).find(|boundary| *boundary >= offset) == Some(offset)
+}
+
+/// Where each character of `text` starts, and then where the text ends.
+fn boundaries(text: Text) -> impl Iterator<Item = usize> {
+    let starts = text.split().scan(0, |end, character| Some(std::mem::replace(end, *end + character.len())));
+    starts.chain([text.bytes.len()])
 }
 
 /// The characters of `listed`. Without a type it is read as `text` is, unless that would pair all its bytes.
